@@ -1,0 +1,34 @@
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { npm, ROOT, run, say, TaskError } from './project.js';
+
+/** @param {string} path */
+function readJson(path) {
+  const file = join(ROOT, path);
+  return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+/** The direct dependencies that are absent, or not at the locked version. */
+function stalePackages() {
+  const { packages } = readJson('package-lock.json');
+  const { dependencies, devDependencies } = packages[''];
+  return Object.keys({ ...dependencies, ...devDependencies }).filter(
+    (name) =>
+      readJson(`node_modules/${name}/package.json`)?.version !== packages[`node_modules/${name}`].version,
+  );
+}
+
+export function ensureDependencies() {
+  const stale = stalePackages();
+  if (stale.length === 0) return;
+  // `npm ci` empties node_modules first, and through a link that would hit another checkout.
+  if (lstatSync(join(ROOT, 'node_modules'), { throwIfNoEntry: false })?.isSymbolicLink()) {
+    throw new TaskError(
+      `node_modules is a link, and these differ from the lock file: ${stale.join(', ')}. ` +
+        'Run `npm ci` in the checkout that it points to, or remove the link.',
+    );
+  }
+  say('Installing npm packages…');
+  // No package needs its install script: the native ones ship prebuilt.
+  run(...npm('ci', '--ignore-scripts', '--include=dev', '--include=optional', '--loglevel=error'));
+}

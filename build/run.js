@@ -1,0 +1,18 @@
+// The entry of every npm script: `node build/run.js TASK [ARGS…]` runs build/tasks/TASK.ts.
+// It is plain JavaScript because on a fresh clone it runs before anything is installed.
+import { ensureDependencies } from './dependencies.js';
+import { say, TaskError } from './project.js';
+
+const [name, ...args] = process.argv.slice(2);
+
+try {
+  ensureDependencies();
+  const { register } = await import('tsx/esm/api');
+  register();
+  const { main } = await import(`./tasks/${name}.ts`);
+  await main(args);
+} catch (error) {
+  if (!(error instanceof TaskError)) throw error;
+  say(error.message);
+  process.exitCode = 1;
+}

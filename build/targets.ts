@@ -1,0 +1,62 @@
+import type { BuildOptions } from 'esbuild';
+
+interface Target {
+  /** What esbuild makes. Paths are relative to the target's folder in dist/. */
+  bundles: (BuildOptions & { entryPoints: Record<string, string> })[];
+  /** Files and folders copied as they are: destination → source. */
+  copies?: Record<string, string>;
+}
+
+/** Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none. */
+const PROVIDE_REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`;
+
+/** Options for code that runs on Node or in Electron's main process. Only the native modules stay outside. */
+export const NODE = {
+  platform: 'node',
+  target: 'node20.18',
+  external: ['electron', 'keytar', 'libsql'],
+} satisfies BuildOptions;
+
+export const ESM = { ...NODE, format: 'esm', banner: { js: PROVIDE_REQUIRE } } satisfies BuildOptions;
+
+export const COMMONJS = {
+  ...NODE,
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  // `import()` becomes a lazy `require`, which can load from an asar archive on every Electron.
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
+} satisfies BuildOptions;
+
+export type TargetName = 'cli' | 'lib' | 'app';
+
+export const TARGETS: Record<TargetName, Target> = {
+  cli: {
+    bundles: [
+      { ...ESM, entryPoints: { lapse: 'cli/main.ts' }, splitting: true, chunkNames: 'chunks/[name]-[hash]' },
+    ],
+  },
+  lib: {
+    bundles: [
+      { ...ESM, entryPoints: { index: 'core/index.ts' } },
+      { ...COMMONJS, entryPoints: { index: 'core/index.ts' } },
+    ],
+  },
+  app: {
+    bundles: [
+      { ...COMMONJS, entryPoints: { main: 'electron/main.ts' } },
+      { ...COMMONJS, entryPoints: { 'server-process': 'electron/server-process.ts' } },
+      // A sandboxed preload can require Electron and nothing else, so it is built as browser code.
+      { ...COMMONJS, platform: 'browser', entryPoints: { preload: 'electron/preload.ts' } },
+      {
+        entryPoints: { 'renderer/main': 'renderer/main.tsx' },
+        platform: 'browser',
+        target: 'chrome130',
+        format: 'iife',
+        minify: true,
+        loader: { '.svg': 'dataurl', '.png': 'dataurl' },
+      },
+    ],
+    copies: { 'renderer/index.html': 'renderer/index.html', assets: 'assets' },
+  },
+};

@@ -1,0 +1,92 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** The modules of core/ that the renderer may run. They in turn import nothing from Node. */
+const PURE_HELPERS = ['errors', 'format', 'text', 'time', 'tokens/algorithms'];
+
+const folders = (...names) => `^(\\.\\./)+(${names.join('|')})/`;
+
+const NO_NODE = { regex: '^node:', message: 'This code runs in the renderer, which has no Node.' };
+const NO_ELECTRON = { regex: '^electron(/|$)', message: 'Only electron/ may import Electron.' };
+const NO_RAW_IPC = {
+  regex: '^electron(/|$)',
+  importNames: ['ipcMain', 'ipcRenderer'],
+  message: 'IPC goes through electron/ipc/gate.ts, which checks the sender and the arguments.',
+};
+const above = (...names) => ({
+  regex: folders(...names, 'build', 'test'),
+  message: 'Imports run one way: electron, cli → server → core.',
+});
+const CORE = [
+  above('server', 'cli', 'electron', 'renderer'),
+  NO_ELECTRON,
+  { regex: '^@?fastify(/|$)', message: 'core/ knows no HTTP framework.' },
+];
+
+/** Bans imports in `files`. ESLint's own rule overlooks `import()`, so a selector covers that. */
+function boundary(files, patterns) {
+  const dynamic = patterns
+    .filter(({ importNames }) => !importNames)
+    .map(({ regex, message }) => ({
+      selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002f')}/]`,
+      message,
+    }));
+  const members = patterns.includes(NO_RAW_IPC)
+    ? [{ selector: 'MemberExpression[property.name=/^ipc(Main|Renderer)?$/]', message: NO_RAW_IPC.message }]
+    : [];
+  return {
+    files,
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-syntax': ['error', ...dynamic, ...members],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist/', 'release/', 'test-results/', 'test/fixtures/'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, linterOptions: { reportUnusedDisableDirectives: 'error' } },
+
+  {
+    files: ['{core,server,cli,electron,renderer,build}/**/*.{ts,tsx}'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-import-type-side-effects': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/restrict-template-expressions': [
+        'error',
+        { allowNumber: true, allowAny: false, allowBoolean: false, allowNullish: false, allowRegExp: false },
+      ],
+    },
+  },
+  { files: ['test/**/*.{ts,tsx}', '*.ts'], extends: [tseslint.configs.recommended] },
+  { files: ['renderer/**/*.{ts,tsx}'], extends: [reactHooks.configs.flat.recommended] },
+
+  boundary(['core/**'], CORE),
+  boundary(
+    PURE_HELPERS.map((name) => `core/${name}.ts`),
+    [...CORE, NO_NODE],
+  ),
+  boundary(['server/**'], [above('cli', 'electron', 'renderer'), NO_ELECTRON]),
+  boundary(['cli/**'], [above('electron', 'renderer'), NO_ELECTRON]),
+  boundary(['electron/**'], [above('cli', 'renderer'), NO_RAW_IPC]),
+  boundary(['electron/ipc/gate.ts', 'electron/preload.ts'], [above('cli', 'renderer')]),
+  boundary(
+    ['renderer/**'],
+    [
+      NO_NODE,
+      NO_ELECTRON,
+      {
+        regex: `${folders('core', 'server', 'cli', 'electron', 'build', 'test')}(?!(${PURE_HELPERS.join('|')})\\.js$)`,
+        allowTypeImports: true,
+        message: `The renderer imports only types, and these helpers of core/: ${PURE_HELPERS.join(', ')}.`,
+      },
+    ],
+  ),
+);
