@@ -1,0 +1,133 @@
+/** Reads keys in the forms that people have them, into JWKs. No error here quotes its input. */
+import { isUtf8 } from 'node:buffer';
+import type { JWK } from 'jose';
+import { LapseError } from '../errors.js';
+import { formatSize } from '../format.js';
+import { decodeText } from '../text.js';
+import { looksLikePublicId, parsePublicId } from '../tokens/multicipher-id.js';
+import { canSign, privateKeyOf, publicKeyOf } from './jwk.js';
+import { readDer, readPem } from './pem.js';
+import { decodeSecret, dropFinalNewline, secretJwk, type SecretEncoding } from './secret.js';
+
+export const MAX_KEY_BYTES = 256_000;
+
+/** How RSA, EC and Ed25519 keys and certificates begin in base64. */
+const DER_OPENING = /^(MII[A-J]...[A-Za-z]|MIG[\w+/]MA0GCSqGSIb3|M[FH][kY]wE[wA]YHKoZI|MCowBQYDK2Vw)/;
+
+/**
+ * Reads PEM (SPKI, PKCS#1, PKCS#8, SEC1 or certificates; with CRLF, escaped `\n` or no armour), a JWK, a JWKS,
+ * a `pez…` or a `did:key`. Returns undefined for any other text, which may then be a secret.
+ *
+ * @throws LapseError `invalid_key` for text that sets out to be a key and is damaged, so that it never
+ *   passes for a secret.
+ */
+export function readKeys(input: string): JWK[] | undefined {
+  checkSize(input.length);
+  const text = input.trim().replace(/^(["'`])(.*)\1[,;]?$/s, '$2');
+  if (/^[[{]/.test(text) && /kty|"keys"|-----BEGIN /.test(text)) return readJson(text);
+  if (looksLikePublicId(text)) return [parsePublicId(text)];
+  if (/^(ssh-(rsa|ed25519)|ecdsa-sha2-\S+) AAAA/.test(text)) {
+    throw new LapseError('invalid_key', 'This is an OpenSSH key. Give it as PEM or as a JWK.');
+  }
+  const unescaped = text.replace(/\\{1,4}[rn]/g, '\n').replaceAll('\\/', '/');
+  if (/-----(BEGIN|END) /.test(unescaped)) return readPem(unescaped);
+  const bytes = decodeSecret(unescaped, 'base64');
+  const keys = bytes && keysInBytes(bytes);
+  if (!keys && bytes && DER_OPENING.test(unescaped)) {
+    throw new LapseError('invalid_key', 'The base64 key is cut off or damaged. Copy all of it again.');
+  }
+  return keys;
+}
+
+/**
+ * Reads whatever `readKeys` does, and any other text as a secret in `encoding`.
+ * A public key therefore never comes back as an HMAC secret.
+ */
+export function readKeysOrSecret(text: string, encoding: SecretEncoding = 'text'): JWK[] {
+  const keys = readKeys(text);
+  if (keys) return keys;
+  const bytes = decodeSecret(text, encoding);
+  if (!bytes) {
+    throw new LapseError('invalid_key', `The secret is not ${encoding}. Check it, or give it as plain text.`);
+  }
+  return keysInBytes(bytes) ?? [secretJwk(bytes)];
+}
+
+/** A key file as text for `readKeysOrSecret`: decoded and less its final newline, or in base64 if it is binary. */
+export function keyFileText(bytes: Buffer, encoding: SecretEncoding = 'text') {
+  checkSize(bytes.length);
+  const text = decodeText(bytes);
+  const utf16 = /^(fffe|feff)/.test(bytes.toString('hex', 0, 2)) || /^[\t\n\r -~]+$/.test(text);
+  const isText = (isUtf8(bytes) || utf16) && !/[^\P{Cc}\t\n\r]/u.test(text);
+  if (isText) return { text: dropFinalNewline(text), encoding };
+  return { text: bytes.toString('base64'), encoding: 'base64' as SecretEncoding };
+}
+
+/** Reads the bytes of a key file: any key text in UTF-8 or UTF-16, binary DER, or a secret. */
+export function readKeyFile(bytes: Buffer, encoding: SecretEncoding = 'text'): JWK[] {
+  const file = keyFileText(bytes, encoding);
+  return readKeysOrSecret(file.text, file.encoding);
+}
+
+/** The one key meant, where a file also holds its certificate chain. */
+export function onlyKey(keys: JWK[]): JWK {
+  const signing = keys.filter(canSign);
+  const [key, ...rest] = signing.length > 0 ? signing : keys;
+  if (key && rest.length === 0) return key;
+  throw new LapseError('invalid_key', `There are ${keys.length} keys here. Give just the one to use.`);
+}
+
+function checkSize(size: number): void {
+  if (size <= MAX_KEY_BYTES) return;
+  throw new LapseError('too_large', `The key is over ${formatSize(MAX_KEY_BYTES)}. Give only the key.`);
+}
+
+function keysInBytes(bytes: Buffer): JWK[] | undefined {
+  const key = readDer(bytes);
+  if (key) return [key];
+  return bytes.includes('-----BEGIN ') || bytes.includes('"kty"') ? readKeys(bytes.toString()) : undefined;
+}
+
+function readJson(text: string): JWK[] {
+  let json: Record<string, unknown>;
+  try {
+    json = JSON.parse(text) as Record<string, unknown>;
+  } catch {
+    throw new LapseError('invalid_key', 'The JWK is not valid JSON. Copy it again, from { to }.');
+  }
+  const set = Array.isArray(json) ? json : json.keys;
+  // A set may hold kinds of key that Lapse has no use for; RFC 7517 says to skip them.
+  const keys = (Array.isArray(set) ? set : [json]).flatMap((member) => readJwk(member) ?? []);
+  // Google publishes certificates, and hands out private keys, as PEM inside a JSON object.
+  for (const [name, pem] of Object.entries(json)) {
+    if (typeof pem !== 'string' || !pem.startsWith('-----BEGIN ')) continue;
+    keys.push(...readPem(pem).map((key) => (canSign(key) ? key : { ...key, kid: name })));
+  }
+  if (keys.length > 0) return keys;
+  throw new LapseError(
+    'invalid_key',
+    'The JSON holds no usable key. A JWK needs "kty" and its members: k; n and e; or crv, x and y.',
+  );
+}
+
+function readJwk(value: unknown): JWK | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  const labels = Object.entries(value).filter(
+    ([name, label]) => ['kid', 'alg', 'use', 'x5t'].includes(name) && typeof label === 'string',
+  );
+  try {
+    const material = materialOf(value);
+    return material && { ...material, ...Object.fromEntries(labels) };
+  } catch {
+    return undefined;
+  }
+}
+
+function materialOf(jwk: JWK): JWK | undefined {
+  if (jwk.kty === 'oct') {
+    const bytes = decodeSecret(jwk.k ?? '', 'base64');
+    return bytes && secretJwk(bytes);
+  }
+  if (jwk.x5c?.[0] && !jwk.n && !jwk.x) return readDer(Buffer.from(jwk.x5c[0], 'base64'));
+  return (canSign(jwk) ? privateKeyOf(jwk) : publicKeyOf(jwk)).export({ format: 'jwk' }) as JWK;
+}

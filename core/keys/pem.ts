@@ -1,0 +1,69 @@
+import { createPrivateKey, createPublicKey, X509Certificate, type KeyObject } from 'node:crypto';
+import type { JWK } from 'jose';
+import { LapseError } from '../errors.js';
+
+const DER_SEQUENCE = 0x30;
+
+// Private forms come first, because Node's public readers take a private key too and drop its private half.
+const DER_READERS: ((key: Buffer) => KeyObject)[] = [
+  (key) => createPrivateKey({ key, format: 'der', type: 'pkcs8' }),
+  (key) => createPrivateKey({ key, format: 'der', type: 'pkcs1' }),
+  (key) => createPrivateKey({ key, format: 'der', type: 'sec1' }),
+  (key) => createPublicKey({ key, format: 'der', type: 'spki' }),
+  (key) => createPublicKey({ key, format: 'der', type: 'pkcs1' }),
+  (key) => new X509Certificate(key).publicKey,
+];
+
+/** Reads SPKI, PKCS#1, PKCS#8, SEC1 or a certificate. Undefined when the bytes are none of them. */
+export function readDer(der: Buffer): JWK | undefined {
+  if (der[0] !== DER_SEQUENCE) return undefined;
+  for (const read of DER_READERS) {
+    let key: KeyObject;
+    try {
+      key = read(der);
+    } catch {
+      continue;
+    }
+    return toJwk(key);
+  }
+  return undefined;
+}
+
+function toJwk(key: KeyObject): JWK {
+  try {
+    return key.export({ format: 'jwk' }) as JWK;
+  } catch (cause) {
+    throw new LapseError(
+      'invalid_key',
+      `Lapse cannot use this ${key.asymmetricKeyType ?? 'kind of'} key. Use plain RSA, P-256, P-384, P-521 or Ed25519.`,
+      { cause },
+    );
+  }
+}
+
+/** Reads every key and certificate between PEM armour. The content decides the form, since labels are often wrong. */
+export function readPem(text: string): JWK[] {
+  const keys = text
+    .split('-----BEGIN ')
+    .slice(1)
+    .filter((block) => !block.startsWith('EC PARAMETERS'))
+    .map(readBlock);
+  if (keys.length === 0) throw new LapseError('invalid_key', 'The PEM text holds no key. Copy the whole key.');
+  return keys;
+}
+
+function readBlock(block: string): JWK {
+  const [label = '', body = '', end] = block.split('-----');
+  if (label.startsWith('ENCRYPTED') || body.includes('ENCRYPTED')) {
+    throw new LapseError(
+      'invalid_key',
+      'The private key is locked with a passphrase. Unlock it first: openssl pkey -in KEY -out unlocked.pem',
+    );
+  }
+  if (/^(OPENSSH|PGP)/.test(label)) {
+    throw new LapseError('invalid_key', 'This is an OpenSSH or PGP key. Give it as PKCS#8 PEM or as a JWK.');
+  }
+  const key = end?.startsWith('END') ? readDer(Buffer.from(body, 'base64')) : undefined;
+  if (key) return key;
+  throw new LapseError('invalid_key', 'The PEM key is cut off or damaged. Copy it again, from BEGIN to END.');
+}
