@@ -1,0 +1,13 @@
+export { Badge, Tile, type Tone } from './Badge.js';
+export { Button, IconButton, Spinner } from './Button.js';
+export { CopyButton, CopyField } from './CopyButton.js';
+export { ConfirmDialog, Dialog } from './Dialog.js';
+export { Disclosure } from './Disclosure.js';
+export { EmptyState } from './EmptyState.js';
+export { Field, Input, Select, TextArea } from './Field.js';
+export { ErrorNotice, Notice } from './Notice.js';
+export { SavedField } from './SavedField.js';
+export { Segmented } from './Segmented.js';
+export { SettingRow, SettingsSection } from './SettingsSection.js';
+export { Switch } from './Switch.js';
+export { toast, toastError } from './Toasts.js';

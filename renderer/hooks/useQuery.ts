@@ -1,0 +1,50 @@
+import { useEffect, useEffectEvent, useState } from 'react';
+import type { CallInput, CallName, CallOutput } from '../../electron/ipc/contract.js';
+import type { EventName } from '../../electron/ipc/events.js';
+import { toFailure, type Failure } from '../../electron/ipc/failure.js';
+import { invokeWith, subscribe } from '../bridge.js';
+
+export interface Query<Data> {
+  /** The latest answer. It stays while a newer one loads, so that nothing flickers. */
+  data?: Data;
+  error?: Failure;
+  /** True until the answer for the present input has come. */
+  loading: boolean;
+  reload: () => void;
+}
+
+/** Reads from main: at once, whenever the input changes, and after each event in `refreshOn`. */
+export function useQuery<Name extends CallName>(
+  name: Name,
+  input: CallInput<Name>,
+  refreshOn: EventName[] = [],
+): Query<CallOutput<Name>> {
+  const [round, setRound] = useState(0);
+  const [answer, setAnswer] = useState<{ key?: string; data?: CallOutput<Name>; error?: Failure }>({});
+  const key = JSON.stringify([name, input, refreshOn, round]);
+
+  const watch = useEffectEvent(() => {
+    let latest = 0;
+    const load = () => {
+      const request = ++latest;
+      invokeWith(name, input).then(
+        (data) => request === latest && setAnswer({ key, data }),
+        (error: unknown) => request === latest && setAnswer({ key, error: toFailure(error) }),
+      );
+    };
+    load();
+    const stops = refreshOn.map((event) => subscribe(event, load));
+    return () => {
+      latest++;
+      for (const stop of stops) stop();
+    };
+  });
+  useEffect(() => watch(), [key]);
+
+  return {
+    data: answer.data,
+    error: answer.error,
+    loading: answer.key !== key,
+    reload: () => setRound((count) => count + 1),
+  };
+}
