@@ -1,0 +1,11 @@
+import type { z } from 'zod';
+import { appCalls } from './app.js';
+
+/** Everything that the window may ask of main. Each feature defines its own calls in a file beside this one. */
+export const calls = {
+  ...appCalls,
+};
+
+export type CallName = keyof typeof calls;
+export type CallInput<Name extends CallName> = z.input<(typeof calls)[Name]['schema']>;
+export type CallOutput<Name extends CallName> = Awaited<ReturnType<(typeof calls)[Name]['run']>>;

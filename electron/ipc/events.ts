@@ -1,0 +1,19 @@
+export type SettingsPageId = 'general' | 'network' | 'keys' | 'recipients' | 'team' | 'checks';
+
+/** A place in the window. */
+export type Destination =
+  | { view: 'share' | 'links' }
+  | { view: 'inspect'; text?: string }
+  | { view: 'settings'; page?: SettingsPageId };
+
+/** Everything that main tells the window unasked, with the payload of each. */
+export interface Events {
+  navigate: Destination;
+  /** Links, keys or activity changed, whether by this app, its server or the CLI. */
+  'store.changed': undefined;
+  'config.changed': undefined;
+  /** The server's state, its tunnel or the address of links changed. */
+  'server.changed': undefined;
+}
+
+export type EventName = keyof Events;
