@@ -40,7 +40,7 @@ export interface Reach {
 export type TunnelProgram = 'ssh' | 'cloudflared' | 'tailscale';
 
 export interface TunnelState {
-  /** `retrying` mends itself; `failed` waits for the user. */
+  /** `retrying` mends itself; `failed` needs the user, and is tried again only every few minutes. */
   status: 'connecting' | 'up' | 'retrying' | 'failed';
   /** The base of links. Set only while `up`. */
   url?: string;
