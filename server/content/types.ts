@@ -17,6 +17,7 @@ export interface ContentReader {
    * Rejects with `file_changed` rather than return a byte of another version.
    */
   read(buffer: Buffer, position: number): Promise<number>;
+  /** May be called twice, and during a read, which it then cuts short. */
   close(): Promise<void>;
 }
 
