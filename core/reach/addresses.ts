@@ -103,6 +103,7 @@ export function scopeOf(address: string): Scope {
   if (isLoopback(host) || /\.localhost$/i.test(host)) return 'computer';
   const local = isIP(host)
     ? inPrivate(host) || inLinkLocal(host) || inTailscaleRange(host)
-    : !host.includes('.') || /\.(local|lan|home|corp|internal|localdomain|home\.arpa|fritz\.box)$/i.test(host);
+    : !host.includes('.') ||
+      /\.(local|lan|home|corp|internal|localdomain|home\.arpa|fritz\.box)$/i.test(host);
   return local ? 'network' : 'internet';
 }

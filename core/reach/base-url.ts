@@ -3,7 +3,8 @@ import { printable } from '../format.js';
 import { bareHost, listAddresses, readInterfaces, scopeOf } from './addresses.js';
 import type { Address, Endpoint, Interfaces, Reach, Scope } from './types.js';
 
-const NO_NETWORK = 'There is no network, so links open on this computer only. Join a network, then copy the link again.';
+const NO_NETWORK =
+  'There is no network, so links open on this computer only. Join a network, then copy the link again.';
 const SELF_ASSIGNED =
   'The network gave this computer no address, so links open only over a direct cable. Reconnect to the network.';
 
@@ -23,7 +24,9 @@ export function describeReach(
   if (endpoint.publicUrl) return atUrl(endpoint.publicUrl, 'public-url');
 
   const bound = bareHost(endpoint.host ?? '');
-  const addresses = listAddresses(interfaces).filter(({ family }) => bound !== '0.0.0.0' || family === 'IPv4');
+  const addresses = listAddresses(interfaces).filter(
+    ({ family }) => bound !== '0.0.0.0' || family === 'IPv4',
+  );
   if (!['', '0.0.0.0', '::'].includes(bound)) return atBound(endpoint, bound, addresses);
   if (!preferred) return atBest(endpoint, addresses);
 

@@ -28,7 +28,10 @@ export const tunnelSchema = z
     url: z.string().refine(isBaseUrl, 'must be a URL such as https://files.example.com').optional(),
     destination: z
       .string()
-      .regex(/^(\w[\w.@-]*@)?(\w[\w.-]*|[\da-f]*:[\da-f]*:[\da-f:.]+)$/i, 'must be a host or user@host, such as me@example.com')
+      .regex(
+        /^(\w[\w.@-]*@)?(\w[\w.-]*|[\da-f]*:[\da-f]*:[\da-f:.]+)$/i,
+        'must be a host or user@host, such as me@example.com',
+      )
       .optional(),
     ssh_port: port.optional(),
     identity_file: file.optional(),
@@ -38,18 +41,24 @@ export const tunnelSchema = z
     /** The user's word that a proxy on the ssh host sets X-Forwarded-For. */
     behind_proxy: z.boolean().optional(),
     /** A named Cloudflare tunnel. Unset: a quick tunnel, with a new URL each time. */
-    name: z.string().regex(/^\w[\w.-]*$/, 'must be the name or id of a Cloudflare tunnel').optional(),
+    name: z
+      .string()
+      .regex(/^\w[\w.-]*$/, 'must be the name or id of a Cloudflare tunnel')
+      .optional(),
   })
   .superRefine((tunnel, context) => {
     const need = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message });
     if (!tunnel.enabled) return;
-    if (tunnel.program === 'ssh' && !tunnel.destination) need('destination', 'is needed for ssh, such as me@example.com');
-    if (tunnel.program === 'cloudflared' && tunnel.name && !tunnel.url) need('url', 'is needed for a named tunnel');
+    if (tunnel.program === 'ssh' && !tunnel.destination)
+      need('destination', 'is needed for ssh, such as me@example.com');
+    if (tunnel.program === 'cloudflared' && tunnel.name && !tunnel.url)
+      need('url', 'is needed for a named tunnel');
   });
 
 export type TunnelSettings = z.infer<typeof tunnelSchema>;
 
-export const TUNNEL_FLAG_FORMS = 'cloudflared, tailscale or ssh://USER@HOST[:PORT], each with optional ?key=value&key=value';
+export const TUNNEL_FLAG_FORMS =
+  'cloudflared, tailscale or ssh://USER@HOST[:PORT], each with optional ?key=value&key=value';
 
 /**
  * Reads `--tunnel`: `cloudflared`, `tailscale`, `auto`, or a host as `ssh://me@host:22`, `ssh:me@host` or `me@host`.

@@ -50,8 +50,10 @@ export function wordReach(reach: Reach): ReachWords {
 
 /** Who can read what goes through a tunnel. `url` matters for ssh alone, where HTTPS is up to the user's host. */
 export function wordTunnelPrivacy(program: TunnelProgram, url?: string): string {
-  if (program === 'cloudflared') return 'HTTPS ends at Cloudflare, so Cloudflare can read links and files as they pass.';
-  if (program === 'tailscale') return 'HTTPS ends on this computer. Tailscale relays the traffic and cannot read it.';
+  if (program === 'cloudflared')
+    return 'HTTPS ends at Cloudflare, so Cloudflare can read links and files as they pass.';
+  if (program === 'tailscale')
+    return 'HTTPS ends on this computer. Tailscale relays the traffic and cannot read it.';
   return url?.startsWith('https:')
     ? 'HTTPS ends on your SSH host, so whoever runs that host can read links and files as they pass.'
     : 'Only the leg to your SSH host is encrypted. That host, and anyone between it and the recipient, can read links and files.';

@@ -52,7 +52,9 @@ export async function loadCertificate(files: CertificateFiles, now = Date.now())
   try {
     createSecureContext({ cert, key });
   } catch (error) {
-    throw refuse(`The certificate in ${files.cert} cannot be used (${messageOf(error)}). Have it issued again.`);
+    throw refuse(
+      `The certificate in ${files.cert} cannot be used (${messageOf(error)}). Have it issued again.`,
+    );
   }
   return { cert, key, notBefore, notAfter, leaf };
 }
@@ -94,7 +96,9 @@ function parseLeaf(pem: string, path: string): X509Certificate {
 
 function parseKey(pem: string, path: string): KeyObject {
   if (/BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(pem)) {
-    throw refuse(`The key in ${path} has a passphrase. Write a copy without one: openssl pkey -in KEY -out COPY.`);
+    throw refuse(
+      `The key in ${path} has a passphrase. Write a copy without one: openssl pkey -in KEY -out COPY.`,
+    );
   }
   try {
     return createPrivateKey(pem);

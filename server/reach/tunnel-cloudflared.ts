@@ -8,7 +8,10 @@ const LOST = /Unregistered tunnel connection|Connection terminated|Lost connecti
 
 export const cloudflaredDriver: TunnelDriver = ({ name, url: namedUrl }, { port }) => {
   if (name && !namedUrl) {
-    throw new LapseError('tunnel', `The Cloudflare tunnel ${name} has no URL. Give the one that is routed to it.`);
+    throw new LapseError(
+      'tunnel',
+      `The Cloudflare tunnel ${name} has no URL. Give the one that is routed to it.`,
+    );
   }
   const origin = ['--url', `http://127.0.0.1:${port}`];
   const connections = new Set<string>();
@@ -16,9 +19,16 @@ export const cloudflaredDriver: TunnelDriver = ({ name, url: namedUrl }, { port 
 
   return {
     // The ingress rules of the user's own config.yml would win over --url, and publish something else.
-    args: ['tunnel', '--config', devNull, '--no-autoupdate', '--loglevel', 'info', '--grace-period', '1s'].concat(
-      name ? ['run', ...origin, name] : origin,
-    ),
+    args: [
+      'tunnel',
+      '--config',
+      devNull,
+      '--no-autoupdate',
+      '--loglevel',
+      'info',
+      '--grace-period',
+      '1s',
+    ].concat(name ? ['run', ...origin, name] : origin),
     read(line) {
       // A line about one request holds a link, and text that a stranger chose.
       if (/\b(dest|originService)=/.test(line)) return undefined;
@@ -33,13 +43,22 @@ export const cloudflaredDriver: TunnelDriver = ({ name, url: namedUrl }, { port 
       }
       // Cloudflare forgets a quick tunnel that was away for long, and cloudflared would ask for it for ever.
       if (/Unauthorized: (Tunnel not found|Failed to get tunnel)/.test(line) && connections.size === 0) {
-        return { type: 'broken', message: 'Cloudflare no longer knows this tunnel. Lapse is asking for it again.' };
+        return {
+          type: 'broken',
+          message: 'Cloudflare no longer knows this tunnel. Lapse is asking for it again.',
+        };
       }
-      if (name && /origin cert|credentials file|neither the ID nor the name/i.test(line) && !/ INF /.test(line)) {
+      if (
+        name &&
+        /origin cert|credentials file|neither the ID nor the name/i.test(line) &&
+        !/ INF /.test(line)
+      ) {
         const message = `cloudflared has no credentials for the tunnel ${name}. Run “cloudflared tunnel login”, then “cloudflared tunnel create ${name}”.`;
         return { type: 'remark', message };
       }
-      return / (INF|DBG|WRN) /.test(line) ? undefined : { type: 'remark', message: line.replace(/^\S+ ERR /, '') };
+      return / (INF|DBG|WRN) /.test(line)
+        ? undefined
+        : { type: 'remark', message: line.replace(/^\S+ ERR /, '') };
     },
   };
 };

@@ -44,7 +44,10 @@ export function findTunnelPrograms(env: NodeJS.ProcessEnv = process.env): Instal
 }
 
 /** The program that the settings mean. Left open, Tailscale goes before Cloudflare, since it cannot read the traffic. */
-export function chooseProgram(settings: TunnelSettings, installed = findTunnelPrograms()): TunnelProgram | undefined {
+export function chooseProgram(
+  settings: TunnelSettings,
+  installed = findTunnelPrograms(),
+): TunnelProgram | undefined {
   if (settings.program) return settings.program;
   if (settings.destination) return 'ssh';
   if (settings.name) return 'cloudflared';
@@ -65,7 +68,10 @@ export function locateProgram(
   }
   const file = settings.executable ?? installed[program];
   if (!file) {
-    throw new LapseError('tunnel', `${program} is not installed. Install it, or choose another tunnel program.`);
+    throw new LapseError(
+      'tunnel',
+      `${program} is not installed. Install it, or choose another tunnel program.`,
+    );
   }
   if (!isAbsolute(file) || !isExecutable(file)) {
     throw new LapseError('tunnel', `${file} is not the full path of a program. Correct tunnel.executable.`);

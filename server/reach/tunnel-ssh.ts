@@ -21,7 +21,8 @@ const VERIFY_MS = 8000;
 
 export const sshDriver: TunnelDriver = async (settings, target, ask) => {
   const { destination, remote_port: remotePort = DEFAULT_REMOTE_PORT } = settings;
-  if (!destination) throw new LapseError('tunnel', 'The tunnel has no SSH host. Give one, such as me@example.com.');
+  if (!destination)
+    throw new LapseError('tunnel', 'The tunnel has no SSH host. Give one, such as me@example.com.');
   const login = [
     ...(settings.ssh_config ? ['-F', settings.ssh_config] : []),
     ...(settings.identity_file ? ['-i', settings.identity_file, '-o', 'IdentitiesOnly=yes'] : []),
@@ -32,7 +33,8 @@ export const sshDriver: TunnelDriver = async (settings, target, ask) => {
 
   // The destination may be an alias, which means nothing to a recipient; -G prints what it stands for.
   const config = await ask(['-G', ...login]);
-  const host = config.find((line) => line.startsWith('hostname '))?.slice(9) ?? destination.replace(/.*@/, '');
+  const host =
+    config.find((line) => line.startsWith('hostname '))?.slice(9) ?? destination.replace(/.*@/, '');
   // Named only where it is set, since an ssh before 8.7 refuses the option.
   const stay = config.includes('forkafterauthentication yes') ? ['-o', 'ForkAfterAuthentication=no'] : [];
 
@@ -80,10 +82,14 @@ function readTrouble(line: string, destination: string, remotePort: number): Tun
   if (/^(debug\d:|OpenSSH_|Authenticated to|Transferred:|Bytes per second)/.test(line)) return undefined;
   const needsUser = (message: string): TunnelEvent => ({ type: 'broken', message, needsUser: true });
   if (line.includes('REMOTE HOST IDENTIFICATION HAS CHANGED')) {
-    return needsUser(`The host key of ${destination} has changed. Find out why before you accept it with ssh in a terminal.`);
+    return needsUser(
+      `The host key of ${destination} has changed. Find out why before you accept it with ssh in a terminal.`,
+    );
   }
   if (line.includes('Host key verification failed')) {
-    return needsUser(`The host key of ${destination} is not known yet. Connect once with ssh in a terminal, and accept it.`);
+    return needsUser(
+      `The host key of ${destination} is not known yet. Connect once with ssh in a terminal, and accept it.`,
+    );
   }
   if (/Permission denied \(|Too many authentication failures/.test(line)) {
     return needsUser(

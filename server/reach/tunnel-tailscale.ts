@@ -2,9 +2,18 @@ import type { TunnelDriver } from './tunnel-driver.js';
 
 const TROUBLES: [sign: RegExp, message: string][] = [
   [/Logged out|NeedsLogin|not logged in/i, 'Tailscale is signed out. Sign in to it.'],
-  [/Access denied/i, 'Tailscale does not let this user open a funnel. Run “sudo tailscale set --operator=$USER” once.'],
-  [/Funnel not available/i, 'Funnel is not allowed for this computer. Turn on HTTPS and Funnel in Tailscale’s admin console.'],
-  [/(listener|configuration) already exists/i, 'Tailscale already serves something on port 443. See “tailscale funnel status”, and turn that off.'],
+  [
+    /Access denied/i,
+    'Tailscale does not let this user open a funnel. Run “sudo tailscale set --operator=$USER” once.',
+  ],
+  [
+    /Funnel not available/i,
+    'Funnel is not allowed for this computer. Turn on HTTPS and Funnel in Tailscale’s admin console.',
+  ],
+  [
+    /(listener|configuration) already exists/i,
+    'Tailscale already serves something on port 443. See “tailscale funnel status”, and turn that off.',
+  ],
 ];
 
 export const tailscaleDriver: TunnelDriver = (_settings, { port }) => {

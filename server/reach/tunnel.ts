@@ -43,7 +43,9 @@ export function backOff(failures: number, random = Math.random()): number {
  * The header in which a tunnel's far end names the real client; its last entry is the one to believe.
  * A bare `ssh -R` passes on whatever the client wrote, so there no header counts.
  */
-export function tunnelTrust(settings: TunnelSettings): { clientHeader?: 'cf-connecting-ip' | 'x-forwarded-for' } {
+export function tunnelTrust(settings: TunnelSettings): {
+  clientHeader?: 'cf-connecting-ip' | 'x-forwarded-for';
+} {
   const program = chooseProgram(settings);
   if (program === 'cloudflared') return { clientHeader: 'cf-connecting-ip' };
   if (program === 'tailscale' || (program === 'ssh' && settings.behind_proxy)) {
@@ -93,8 +95,8 @@ export function startTunnel(
       waiting = new AbortController();
       if (signal.aborted) return;
       report({ status: needsUser ? 'failed' : 'retrying', message });
-      await delay(needsUser ? NEEDS_USER_MS : backOff(failures), undefined, { signal: waiting.signal }).catch(() =>
-        report({ status: 'connecting' }),
+      await delay(needsUser ? NEEDS_USER_MS : backOff(failures), undefined, { signal: waiting.signal }).catch(
+        () => report({ status: 'connecting' }),
       );
     }
   }
@@ -165,7 +167,11 @@ async function follow(
   clearTimeout(deadline);
   signal.removeEventListener('abort', stop);
 
-  if (failure) return { message: `${program} could not be started (${failure.message}). Reinstall it.`, needsUser: true };
+  if (failure)
+    return {
+      message: `${program} could not be started (${failure.message}). Reinstall it.`,
+      needsUser: true,
+    };
   return outcome ?? { message: remark ? `${program} stopped: ${remark}` : `${program} stopped.` };
 }
 
