@@ -5,7 +5,18 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** The modules of core/ that the renderer may run. They in turn import nothing from Node. */
-const PURE_HELPERS = ['errors', 'format', 'text', 'time', 'tokens/algorithms'];
+const PURE_HELPERS = [
+  'errors',
+  'format',
+  'text',
+  'time',
+  'tokens/algorithms',
+  'tokens/exact-json',
+  'inspect/report',
+  'inspect/timing',
+  'inspect/wording',
+  'reach/wording',
+];
 
 const folders = (...names) => `^(\\.\\./)+(${names.join('|')})/`;
 

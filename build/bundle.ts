@@ -9,7 +9,7 @@ type Files = Map<string, Buffer>;
 
 /** Builds one folder of dist/, and returns the files in it that changed. */
 export async function bundle(name: TargetName): Promise<string[]> {
-  const { bundles, copies = {} } = TARGETS[name];
+  const { bundles, copies = {}, manifest } = TARGETS[name];
   const outdir = join(ROOT, 'dist', name);
   const present = bundles.filter(({ entryPoints }) =>
     Object.values(entryPoints).every((entry) => existsSync(join(ROOT, entry))),
@@ -22,8 +22,10 @@ export async function bundle(name: TargetName): Promise<string[]> {
   }
   for (const [to, from] of Object.entries(copies)) {
     const source = join(ROOT, from);
-    for (const file of filesIn(source)) files.set(join(outdir, to, relative(source, file)), readFileSync(file));
+    for (const file of filesIn(source))
+      files.set(join(outdir, to, relative(source, file)), readFileSync(file));
   }
+  if (manifest) files.set(join(outdir, 'package.json'), Buffer.from(JSON.stringify(manifest, null, 2)));
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   files.set(join(outdir, 'THIRD-PARTY-LICENSES.txt'), Buffer.from(licenceNotices(inputs)));
   return mirror(files, outdir).map((file) => relative(outdir, file));
@@ -54,7 +56,9 @@ function filesIn(path: string): string[] {
 
 /** Makes `outdir` hold just `files`. What is unchanged is not touched, since a running app may be reading it. */
 function mirror(files: Files, outdir: string): string[] {
-  const changed = [...files].filter(([path, bytes]) => !existsSync(path) || !bytes.equals(readFileSync(path)));
+  const changed = [...files].filter(
+    ([path, bytes]) => !existsSync(path) || !bytes.equals(readFileSync(path)),
+  );
   for (const [path, bytes] of changed) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, bytes, { mode: bytes.subarray(0, 2).toString() === '#!' ? 0o755 : 0o644 });

@@ -1,10 +1,16 @@
 import type { BuildOptions } from 'esbuild';
+import { description, license, name, version } from '../package.json';
+
+/** The app's name to the operating system. electron/ sets the same one for Windows notifications. */
+export const APP_ID = 'app.lapse.desktop';
 
 interface Target {
   /** What esbuild makes. Paths are relative to the target's folder in dist/. */
-  bundles: (BuildOptions & { entryPoints: Record<string, string> })[];
+  bundles: (Omit<BuildOptions, 'entryPoints'> & { entryPoints: Record<string, string> })[];
   /** Files and folders copied as they are: destination → source. */
   copies?: Record<string, string>;
+  /** The folder's own package.json. */
+  manifest?: object;
 }
 
 /** Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none. */
@@ -58,5 +64,14 @@ export const TARGETS: Record<TargetName, Target> = {
       },
     ],
     copies: { 'renderer/index.html': 'renderer/index.html', assets: 'assets' },
+    manifest: {
+      name,
+      productName: 'Lapse',
+      desktopName: `${APP_ID}.desktop`,
+      version,
+      description,
+      license,
+      main: 'main.cjs',
+    },
   },
 };

@@ -1,5 +1,6 @@
 import { bundle } from '../../../build/bundle.js';
+import { ensureRuntime } from '../../../build/runtime/index.js';
 
 export async function setup() {
-  await bundle('app');
+  await Promise.all([bundle('app'), ensureRuntime()]);
 }
