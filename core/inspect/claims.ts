@@ -1,0 +1,60 @@
+import { member, type Json } from '../tokens/exact-json.js';
+import { claimsOf, type Decoded } from './decode.js';
+import { meaningOf, meaningOfAlgorithm } from './glossary.js';
+import type { Claim, Validity } from './report.js';
+import { clampTime } from './timing.js';
+
+/** The claims that count seconds since 1970. */
+export const NUMERIC_DATES = ['exp', 'nbf', 'iat', 'auth_time', 'updated_at'];
+
+const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$/i;
+
+/** A number, also where it was put in quotes by mistake. */
+export function numberOf(value: Json | undefined): number | undefined {
+  if (value?.kind === 'number') return Number(value.text);
+  return value?.kind === 'string' && /^\d+(\.\d+)?$/.test(value.value) ? Number(value.value) : undefined;
+}
+
+function timeOf(name: string, value: Json | undefined): number | undefined {
+  if (NUMERIC_DATES.includes(name)) {
+    const seconds = numberOf(value);
+    return seconds === undefined ? undefined : clampTime(seconds * 1000);
+  }
+  if (name !== 'expireAt' || value?.kind !== 'string') return undefined;
+  const match = ISO_TIME.exec(value.value);
+  const time = match ? Date.parse(match[3] ? value.value : `${value.value}Z`) : NaN;
+  return Number.isNaN(time) ? undefined : time;
+}
+
+export function timeClaim(claims: Json | undefined, name: string): number | undefined {
+  return timeOf(name, member(claims, name));
+}
+
+export function explainClaims(decoded: Decoded, part: 'header' | 'payload'): Claim[] {
+  const json = decoded[part]?.json;
+  if (json?.kind !== 'object') return [];
+  const lastIndex = new Map(json.members.map(([name], index) => [name, index]));
+  return json.members.map(([name, value], index) => ({
+    name,
+    value,
+    meaning:
+      part === 'header' && name === 'alg' && value.kind === 'string'
+        ? meaningOfAlgorithm(value.value)
+        : meaningOf(name, part, decoded.format),
+    time: timeOf(name, value),
+    overridden: lastIndex.get(name) !== index,
+  }));
+}
+
+export function validityOf(decoded: Decoded): Validity {
+  const claims = claimsOf(decoded);
+  const names = ['exp', 'expireAt'].filter((name) => member(claims, name));
+  const ends = names.flatMap((name) => timeClaim(claims, name) ?? []);
+  const cutOff = decoded.damage !== undefined && decoded.payload?.text !== undefined;
+  return {
+    issued: timeClaim(claims, 'iat'),
+    opens: timeClaim(claims, 'nbf'),
+    expires: ends.length > 0 ? Math.min(...ends) : undefined,
+    unreadable: !decoded.payload || cutOff || ends.length < names.length,
+  };
+}

@@ -1,0 +1,100 @@
+/** What the inspector finds out. Plain data, shown alike by the window and the CLI. */
+import type { Json } from '../tokens/exact-json.js';
+
+export const MAX_TEXT_LENGTH = 1_000_000;
+export const MAX_TOKEN_LENGTH = 128_000;
+
+export type TokenFormat = 'jwt' | 'jws' | 'jwe' | 'compact' | 'multicipher' | 'request-bound';
+export type SignatureVerdict = 'valid' | 'invalid' | 'unchecked' | 'none';
+export type TimeVerdict = 'current' | 'expired' | 'not-yet' | 'unlimited';
+
+export interface Segment {
+  role: 'header' | 'payload' | 'signature' | 'encrypted';
+  text: string;
+}
+
+/** A decoded header or payload. */
+export interface Part {
+  /** Of a part that is cut off, the members that are whole. */
+  json?: Json;
+  /** Where `json` is not the whole part: its text, or its bytes in hex if `binary`. */
+  text?: string;
+  binary?: boolean;
+}
+
+export interface Claim {
+  name: string;
+  value: Json;
+  meaning?: string;
+  /** Milliseconds since 1970, for a claim that is a time. */
+  time?: number;
+  /** A later claim of the same name overrides this one. */
+  overridden: boolean;
+}
+
+export interface Note {
+  level: 'danger' | 'warning' | 'info';
+  text: string;
+}
+
+export interface SignatureCheck {
+  verdict: SignatureVerdict;
+  reason: string;
+  /** The name of the stored key that verified it. */
+  storedKey?: string;
+}
+
+/** When a token may be used, in milliseconds since 1970. */
+export interface Validity {
+  issued?: number;
+  opens?: number;
+  expires?: number;
+  /** The claims are encrypted, cut off or malformed, so there may be an expiry that cannot be read. */
+  unreadable: boolean;
+}
+
+/** One of this machine's links, found through a token that a stored key verified. */
+export interface OwnLink {
+  id: string;
+  name: string;
+  paths: string[];
+  state: string;
+  downloads: number;
+  maxDownloads?: number;
+  revocable: boolean;
+}
+
+export interface BodyCheck {
+  matches: boolean;
+  reason: string;
+}
+
+/** One of the tokens in the text. */
+export interface Choice {
+  token: string;
+  label: string;
+}
+
+export interface Inspection {
+  token: string;
+  format: TokenFormat;
+  alg?: string;
+  segments: Segment[];
+  header?: Part;
+  payload?: Part;
+  headerClaims: Claim[];
+  payloadClaims: Claim[];
+  signature: SignatureCheck;
+  time: TimeVerdict;
+  validity: Validity;
+  notes: Note[];
+  /** What was done to get the token out of the text, a sentence each. */
+  cleaned: string[];
+  choices: Choice[];
+  /** The index of this token in `choices`. */
+  picked: number;
+  link?: OwnLink;
+  /** Whether the token carries the hash of a request body. */
+  bindsBody: boolean;
+  body?: BodyCheck;
+}

@@ -1,0 +1,92 @@
+/** Picks the keys to try on a token, and gives the verdict on its signature. */
+import type { JWK } from 'jose';
+import { isLapseError, messageOf } from '../errors.js';
+import { describeKey, keyNeededFor } from '../keys/jwk.js';
+import type { Algorithm } from '../tokens/algorithms.js';
+import { stringMember } from '../tokens/exact-json.js';
+import { parsePublicId } from '../tokens/multicipher-id.js';
+import { claimsOf, type Decoded } from './decode.js';
+import { checkGivenKey, mismatch, type GivenKey, type Outcome } from './given-key.js';
+import { algorithmOf, verifiesWith } from './signature.js';
+import { brief } from './wording.js';
+
+export interface TriedKey {
+  name: string;
+  use: string;
+  alg: Algorithm;
+  jwk: JWK;
+}
+
+/** A key that the user gave decides alone. Without one, the token's own `kid` or the stored keys do. */
+export function checkSignature(decoded: Decoded, given: GivenKey | undefined, stored: TriedKey[]): Outcome {
+  if (decoded.format === 'jwe') {
+    return { verdict: 'unchecked', reason: 'The token is encrypted. Any signature is inside, out of reach.' };
+  }
+  if (decoded.alg?.toLowerCase() === 'none') {
+    return { verdict: 'none', reason: 'There is no signature, so no key can vouch for this token.' };
+  }
+  const alg = algorithmOf(decoded);
+  if (!alg) {
+    const reason =
+      decoded.alg === undefined
+        ? 'The algorithm cannot be read, so no key can verify the token.'
+        : `Lapse cannot verify the algorithm "${brief(decoded.alg)}".`;
+    // Someone who gave a key asked a question, and must not take the answer for a pass.
+    return { verdict: given ? 'invalid' : 'unchecked', reason };
+  }
+  if (decoded.format === 'multicipher') return checkOwnKid(decoded, given, stored);
+  return given ? checkGivenKey(decoded, alg, given) : checkStored(decoded, alg, stored);
+}
+
+/** The stored key that signed the token. A key fixes its algorithm, but for one that is kept only to inspect with. */
+export function storedSigner(decoded: Decoded, stored: TriedKey[]): TriedKey | undefined {
+  const alg = algorithmOf(decoded);
+  const signers = stored.filter((key) => (key.alg === alg || key.use === 'inspect') && verifiesWith(decoded, key.jwk));
+  return signers.find(({ name }) => name === keyNamedBy(decoded)) ?? signers[0];
+}
+
+function keyNamedBy(decoded: Decoded): string | undefined {
+  return decoded.format === 'request-bound'
+    ? stringMember(claimsOf(decoded), 'key')
+    : stringMember(decoded.header?.json, 'kid');
+}
+
+function checkStored(decoded: Decoded, alg: Algorithm, stored: TriedKey[]): Outcome {
+  const signer = storedSigner(decoded, stored);
+  if (signer) {
+    const reason = `Verified with your stored key "${signer.name}" (use: ${signer.use}).`;
+    return { verdict: 'valid', reason, jwk: signer.jwk, storedKey: signer.name };
+  }
+  const name = keyNamedBy(decoded);
+  const named = stored.find((key) => key.name === name);
+  if (named) {
+    const why =
+      named.alg === alg
+        ? mismatch(decoded)
+        : `That is ${describeKey(named.jwk)} for ${named.alg}, and the token uses ${alg}.`;
+    return { verdict: 'invalid', reason: `It names your stored key "${named.name}". ${why}` };
+  }
+  const unknown = name === undefined ? 'No stored key signed it.' : `No stored key is named "${brief(name)}" or signed it.`;
+  const tried = stored.length > 0 ? unknown : 'Anyone could have written these claims.';
+  return { verdict: 'unchecked', reason: `${tried} To check it, give ${keyNeededFor(alg)}.` };
+}
+
+function checkOwnKid(decoded: Decoded, given: GivenKey | undefined, stored: TriedKey[]): Outcome {
+  let jwk: JWK;
+  try {
+    jwk = parsePublicId(stringMember(decoded.header?.json, 'kid') ?? '');
+  } catch (error) {
+    if (!isLapseError(error)) throw error;
+    return { verdict: given ? 'invalid' : 'unchecked', reason: `Its kid cannot be used. ${messageOf(error)}` };
+  }
+  if (!verifiesWith(decoded, jwk)) return { verdict: 'invalid', reason: mismatch(decoded) };
+  if (given) return checkGivenKey(decoded, 'EdDSA', given);
+  const known = stored.find((key) => key.jwk.crv === jwk.crv && key.jwk.x === jwk.x);
+  const whose = known ? `It is your stored key "${known.name}".` : 'Anyone can make such a key.';
+  return {
+    verdict: 'valid',
+    reason: `Verified against its own kid. This proves only that the signer holds that key. ${whose}`,
+    jwk,
+    storedKey: known?.name,
+  };
+}

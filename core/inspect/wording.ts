@@ -1,0 +1,64 @@
+/** The inspector's words, shared by the window and the CLI. */
+import { formatRelative, plural } from '../format.js';
+import type { Inspection, OwnLink, SignatureVerdict, TokenFormat, Validity } from './report.js';
+import { timeVerdict } from './timing.js';
+
+export type Tone = 'good' | 'bad' | 'caution' | 'neutral';
+
+const FORMAT_NAMES: Record<TokenFormat, string> = {
+  jwt: 'JWT',
+  jws: 'JWS',
+  jwe: 'Encrypted JWE',
+  compact: 'Compact link token',
+  multicipher: 'Multicipher token',
+  'request-bound': 'Request-bound JWT',
+};
+
+export const SIGNATURE_WORDS: Record<SignatureVerdict, { title: string; tone: Tone }> = {
+  valid: { title: 'Valid', tone: 'good' },
+  invalid: { title: 'Invalid', tone: 'bad' },
+  unchecked: { title: 'Not checked', tone: 'neutral' },
+  none: { title: 'Unsigned', tone: 'caution' },
+};
+
+export function formatName({ format, alg }: Pick<Inspection, 'format' | 'alg'>): string {
+  const name = FORMAT_NAMES[format];
+  return alg === undefined || format === 'multicipher' ? name : `${name} · ${brief(alg)}`;
+}
+
+export function timeWords(validity: Validity, now: number): { title: string; tone: Tone; reason: string } {
+  const relative = (time = now) => formatRelative(time, now);
+  switch (timeVerdict(validity, now)) {
+    case 'current':
+      return { title: 'Current', tone: 'good', reason: `It expires ${relative(validity.expires)}.` };
+    case 'expired':
+      return { title: 'Expired', tone: 'bad', reason: `It expired ${relative(validity.expires)}.` };
+    case 'not-yet':
+      return { title: 'Not valid yet', tone: 'bad', reason: `It opens ${relative(validity.opens)}.` };
+    case 'unlimited':
+      return validity.unreadable
+        ? { title: 'Unknown', tone: 'neutral', reason: 'No expiry can be read from it.' }
+        : { title: 'No expiry', tone: 'caution', reason: 'It never expires.' };
+  }
+}
+
+export function downloadsOf({ downloads, maxDownloads }: OwnLink): string {
+  return maxDownloads === undefined ? plural(downloads, 'download') : `${downloads} of ${plural(maxDownloads, 'download')}`;
+}
+
+/**
+ * Spells out, as JSON escapes, the characters with which a token could drive a terminal or reorder a line.
+ * Nothing is lost, and JSON stays the same JSON.
+ */
+export function visible(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]|[\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A token's own text, made fit to stand inside one of our sentences. */
+export function brief(text: string): string {
+  const line = visible(JSON.stringify(text).slice(1, -1));
+  return line.length > 64 ? `${line.slice(0, 63).replace(/[\ud800-\udbff]$/, '')}…` : line;
+}
