@@ -58,7 +58,10 @@ export class Walk {
 
   private async addFolder(path: string, name: string, warned: boolean): Promise<void> {
     const children = await this.list(path);
-    if (typeof children === 'string') return this.leaveOut(name, children);
+    if (typeof children === 'string') {
+      this.leaveOut(name, children);
+      return;
+    }
     const reason = warned ? undefined : folderWarning(basename(path));
     if (reason) this.warnings.push({ name, reason });
 

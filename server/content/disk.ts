@@ -32,7 +32,7 @@ function adaptive<Args extends unknown[], Result>(
 const pooledRead = promisify(fs.read);
 
 export const open = adaptive<[string, number], number>(fs.openSync, promisify(fs.open));
-export const close = adaptive<[number], void>(fs.closeSync, promisify(fs.close));
+export const close = adaptive((fd: number) => fs.closeSync(fd), promisify(fs.close));
 export const fstat = adaptive<[number], fs.Stats>(fs.fstatSync, promisify(fs.fstat));
 export const lstat = adaptive<[string], fs.Stats>((path) => fs.lstatSync(path), fs.promises.lstat);
 export const readlink = adaptive(

@@ -1,7 +1,7 @@
-const LARGE_BYTES = 512 * 2 ** 10;
+const LARGE_BYTES = 256 * 2 ** 10;
 const SMALL_BYTES = 64 * 2 ** 10;
 /** Large buffers in use at once. A slow client keeps its buffer for long, so those beyond get small ones. */
-const MAX_LARGE = 64;
+const MAX_LARGE = 128;
 /** Unused buffers kept of each size. */
 const MAX_SPARE = 16;
 

@@ -1,0 +1,58 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { fileContent } from '../../server/content/file.js';
+import { MiB, readContent, rewriteInPlace, sparseFile, tool, tree } from '../support/content.js';
+
+test('a file keeps its version until it is edited, and is then served as it now is', async () => {
+  const path = join(tree({ 'a.txt': 'first' }), 'a.txt');
+  const first = await fileContent(path, 'a.txt');
+  expect(String(await readContent(first))).toBe('first');
+  expect((await fileContent(path, 'a.txt')).version).toBe(first.version);
+
+  rewriteInPlace(path, 'later');
+  const later = await fileContent(path, 'a.txt');
+  expect(later.version).not.toBe(first.version);
+  expect(String(await readContent(later))).toBe('later');
+});
+
+describe.each([
+  ['deleted', () => {}],
+  ['swapped for a symlink', (path, root) => fs.symlinkSync(join(root, 'private/a.bin'), path)],
+  ['swapped for a pipe', (path) => tool('mkfifo', [path])],
+  ['swapped for a folder', (path) => fs.mkdirSync(path)],
+  [
+    'below a folder swapped for a symlink',
+    (_, root) => {
+      fs.rmdirSync(join(root, 'shared'));
+      fs.symlinkSync('private', join(root, 'shared'));
+    },
+  ],
+])('a file that is %s', (_, replace) => {
+  test('is missing, also when that happens between the look and the open', async () => {
+    const root = tree({ 'shared/a.bin': 'public', 'private/a.bin': 'secret' });
+    const path = join(root, 'shared/a.bin');
+    const content = await fileContent(path, 'a.bin');
+    fs.rmSync(path);
+    await replace(path, root);
+
+    const missing = { code: 'file_missing', message: expect.not.stringContaining(root) };
+    await expect(content.open()).rejects.toMatchObject(missing);
+    await expect(fileContent(path, 'a.bin')).rejects.toMatchObject(missing);
+  });
+});
+
+test('a file reached through a symlink is refused at the open, even when it is the version that was seen', async () => {
+  const root = tree({ 'shared/': '' });
+  const content = await fileContent(sparseFile(join(root, 'shared/a.bin'), MiB), 'a.bin');
+  fs.renameSync(join(root, 'shared'), join(root, 'private'));
+  fs.symlinkSync('private', join(root, 'shared'));
+  await expect(content.open()).rejects.toMatchObject({ code: 'file_missing' });
+});
+
+test('a file edited between the look and the open is refused', async () => {
+  const path = sparseFile(join(tree(), 'a.bin'), MiB);
+  const content = await fileContent(path, 'a.bin');
+  rewriteInPlace(path, 'x');
+  await expect(content.open()).rejects.toMatchObject({ code: 'file_changed' });
+});
