@@ -16,6 +16,7 @@ const PURE_HELPERS = [
   'inspect/timing',
   'inspect/wording',
   'reach/wording',
+  'links/state',
 ];
 
 const folders = (...names) => `^(\\.\\./)+(${names.join('|')})/`;

@@ -10,7 +10,7 @@ try {
   const { register } = await import('tsx/esm/api');
   register();
   const { main } = await import(`./tasks/${name}.ts`);
-  await main(args);
+  process.exitCode = await main(args);
 } catch (error) {
   if (!(error instanceof TaskError)) throw error;
   say(error.message);

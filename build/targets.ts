@@ -4,6 +4,16 @@ import { description, license, name, version } from '../package.json';
 /** The app's name to the operating system. electron/ sets the same one for Windows notifications. */
 export const APP_ID = 'app.lapse.desktop';
 
+export const APP_MANIFEST = {
+  name,
+  productName: 'Lapse',
+  desktopName: `${APP_ID}.desktop`,
+  version,
+  description,
+  license,
+  main: 'main.cjs',
+};
+
 interface Target {
   /** What esbuild makes. Paths are relative to the target's folder in dist/. */
   bundles: (Omit<BuildOptions, 'entryPoints'> & { entryPoints: Record<string, string> })[];
@@ -64,14 +74,6 @@ export const TARGETS: Record<TargetName, Target> = {
       },
     ],
     copies: { 'renderer/index.html': 'renderer/index.html', assets: 'assets' },
-    manifest: {
-      name,
-      productName: 'Lapse',
-      desktopName: `${APP_ID}.desktop`,
-      version,
-      description,
-      license,
-      main: 'main.cjs',
-    },
+    manifest: APP_MANIFEST,
   },
 };

@@ -1,0 +1,120 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Configuration } from 'electron-builder';
+import { ROOT } from '../project.js';
+import type { Runtime } from '../runtime/index.js';
+import { APP_ID, APP_MANIFEST } from '../targets.js';
+import { nativeModules } from './natives.js';
+
+const AUTHOR = 'Lapse contributors';
+
+const here = (file: string) => join(import.meta.dirname, file);
+
+/** Whatever can run code as Lapse can read its keys, so every way to do so from outside is closed. */
+const FUSES: Configuration['electronFuses'] = {
+  runAsNode: false,
+  enableNodeOptionsEnvironmentVariable: false,
+  enableNodeCliInspectArguments: false,
+  onlyLoadAppFromAsar: true,
+  enableEmbeddedAsarIntegrityValidation: true,
+  enableCookieEncryption: true,
+  // The window is loaded from app.asar over file://, which needs this.
+  grantFileProtocolExtraPrivileges: true,
+  // Flipping a fuse breaks the signature, without which Apple silicon runs nothing.
+  resetAdHocDarwinSignature: true,
+};
+
+const MAC: Configuration = {
+  mac: {
+    target: 'dmg',
+    category: 'public.app-category.utilities',
+    extendInfo: {
+      // Lists Lapse under Finder's "Open With" for files and folders, below the apps that own them.
+      CFBundleDocumentTypes: [
+        {
+          CFBundleTypeName: 'File or folder to share',
+          CFBundleTypeRole: 'Viewer',
+          LSHandlerRank: 'Alternate',
+          LSItemContentTypes: ['public.data', 'public.directory'],
+        },
+      ],
+      NSLocalNetworkUsageDescription: 'Lapse serves the files that you share to others on your network.',
+    },
+  },
+};
+
+const WINDOWS: Configuration = { win: { target: 'nsis' }, nsis: { include: here('explorer-menu.nsh') } };
+
+const LINUX: Configuration = {
+  linux: {
+    target: ['AppImage', 'deb'],
+    // `lapse` on the PATH is the command line.
+    executableName: 'lapse-app',
+    // Paths, where the default would pass URLs.
+    executableArgs: ['%F'],
+    syncDesktopName: true,
+    category: 'Network;FileTransfer',
+    maintainer: AUTHOR,
+    // No MimeType: claiming every type would make a double click on an unknown file share it.
+  },
+  deb: {
+    fpm: [
+      `${here('dolphin-menu.desktop')}=/usr/share/kio/servicemenus/lapse.desktop`,
+      `${here('nemo-menu.nemo_action')}=/usr/share/nemo/actions/lapse.nemo_action`,
+    ],
+  },
+};
+
+export function configuration(runtime: Runtime, output: string): Configuration {
+  const offline = runtime.kind === 'offline';
+  return {
+    appId: APP_ID,
+    copyright: `Copyright © ${AUTHOR}`,
+    directories: { app: 'dist/app', output, buildResources: 'build/packaging' },
+    artifactName: 'lapse-${version}-${os}-${arch}.${ext}',
+    icon: 'assets/icon.png',
+    extraMetadata: {
+      author: { name: AUTHOR },
+      homepage: homepage(),
+      version: offline ? `${APP_MANIFEST.version}-not-for-release` : APP_MANIFEST.version,
+    },
+    files: ['**/*', ...nativeModules()],
+    extraResources: [
+      { from: join(ROOT, 'LICENSE'), to: 'LICENSE.txt' },
+      { from: join(ROOT, 'dist/app/THIRD-PARTY-LICENSES.txt'), to: 'THIRD-PARTY-LICENSES.txt' },
+    ],
+    asarUnpack: ['**/*.node'],
+    // Tells electron-builder to neither collect nor rebuild node_modules: `files` names all that is needed.
+    beforeBuild: () => Promise.resolve(false),
+    electronVersion: runtime.version,
+    electronFuses: FUSES,
+    publish: null,
+    ...MAC,
+    ...WINDOWS,
+    ...LINUX,
+    ...(offline && offlineBuild(runtime)),
+  };
+}
+
+/** A deb must name a home page. In GitHub Actions that is the repository. */
+function homepage(): string {
+  const { LAPSE_HOMEPAGE, GITHUB_SERVER_URL, GITHUB_REPOSITORY } = process.env;
+  if (LAPSE_HOMEPAGE) return LAPSE_HOMEPAGE;
+  return GITHUB_SERVER_URL && GITHUB_REPOSITORY
+    ? `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}`
+    : 'https://lapse.invalid';
+}
+
+function offlineBuild({ folder, version }: Runtime): Configuration {
+  return {
+    electronDist: folder,
+    afterExtract: async ({ appOutDir }) => {
+      await rm(join(appOutDir, 'resources/app'), { recursive: true });
+      await writeFile(
+        join(appOutDir, 'NOT-FOR-RELEASE.txt'),
+        `This build of Lapse runs on a third party's copy of Electron ${version}, which gets no more security fixes.\n` +
+          'It is for testing. Build a release with LAPSE_ELECTRON=official.\n',
+      );
+    },
+  };
+}

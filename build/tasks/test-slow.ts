@@ -1,0 +1,6 @@
+import { conclude, prepareForTests, runTests } from '../suite.js';
+
+export async function main(args: string[]): Promise<number> {
+  await prepareForTests();
+  return conclude(await runTests(['slow'], args));
+}

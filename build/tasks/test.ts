@@ -1,0 +1,32 @@
+import { execFile } from 'node:child_process';
+import { ROOT, say } from '../project.js';
+import { conclude, prepareForTests, runTests } from '../suite.js';
+
+const CHECKS = {
+  Prettier: ['node_modules/prettier/bin/prettier.cjs', '--check', '.'],
+  ESLint: ['node_modules/eslint/bin/eslint.js', '--max-warnings=0'],
+  TypeScript: ['node_modules/typescript/bin/tsc'],
+};
+
+/** With arguments, which go to vitest, only those tests run. A check that fails counts as one failure. */
+export async function main(args: string[]): Promise<number> {
+  await prepareForTests();
+  const failedChecks = args.length > 0 ? [] : await runChecks();
+  const tally = await runTests(['unit', 'integration', 'e2e'], args);
+  if (failedChecks.length > 0) say(`Failed before the tests: ${failedChecks.join(', ')}.`);
+  return conclude({ ...tally, failed: tally.failed + failedChecks.length });
+}
+
+async function runChecks(): Promise<string[]> {
+  say(`Running ${Object.keys(CHECKS).join(', ')}…`);
+  const failures = Object.entries(CHECKS).map(
+    ([name, args]) =>
+      new Promise<string[]>((resolve) => {
+        execFile(process.execPath, args, { cwd: ROOT, maxBuffer: Infinity }, (error, stdout, stderr) => {
+          say(error ? `${name} failed:\n${stdout}${stderr}` : `${name}: ok`);
+          resolve(error ? [name] : []);
+        });
+      }),
+  );
+  return (await Promise.all(failures)).flat();
+}
