@@ -1,0 +1,52 @@
+/** Prints figures as Markdown, ready for docs/performance.md. */
+
+export const missed: string[] = [];
+
+export function percentile(values: number[], share: number) {
+  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+}
+
+export const median = (values: number[]) => percentile(values, 0.5);
+
+export function figure(value: number) {
+  return value.toLocaleString('en', { maximumFractionDigits: value < 10 ? 2 : 0 });
+}
+
+/** The median, then the lowest and the highest. */
+export function spread(values: number[]) {
+  return `${figure(median(values))} (${figure(Math.min(...values))}–${figure(Math.max(...values))})`;
+}
+
+export function table(head: string[], rows: (string | number)[][]) {
+  const cells = rows.map((row) => row.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)));
+  const lines = [head, head.map(() => '---'), ...cells].map((line) => `| ${line.join(' | ')} |`);
+  console.log(`${lines.join('\n')}\n`);
+}
+
+export function target(what: string, value: number, { least = -Infinity, most = Infinity }, unit = '×') {
+  const met = value >= least && value <= most;
+  if (!met) missed.push(what);
+  const bounds = [least > -Infinity && `at least ${least}`, most < Infinity && `at most ${most}`].filter(
+    Boolean,
+  );
+  console.log(`- ${what}: ${figure(value)} ${unit} (${bounds.join(', ')}): ${met ? 'met' : 'MISSED'}`);
+}
+
+/**
+ * Measures each subject once a round, starting each round with another, so that a change in the machine's load falls on
+ * all alike. Gives each subject's results in order.
+ */
+export async function interleave<Subject, Result>(
+  subjects: Subject[],
+  rounds: number,
+  measure: (subject: Subject) => Promise<Result>,
+) {
+  const results = subjects.map((): Result[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const step of subjects.keys()) {
+      const index = (round + step) % subjects.length;
+      results[index].push(await measure(subjects[index]));
+    }
+  }
+  return results;
+}

@@ -1,0 +1,147 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { chromium } from 'playwright-core';
+import { until, type Bench } from '../bench.js';
+import { interleave, median, spread, table, target } from '../report.js';
+import { openDesktop } from '../servers.js';
+import { cpuMs, family, proportionalMB, wakeUps } from '../usage.js';
+
+/** Long enough for an app to finish all that it does at start, undisturbed by the measurement. */
+const SETTLE_MS = 2500;
+const IDLE_SECONDS = 20;
+
+/** One sandboxed window with one line of text, and no menu, as Electron's advice on performance has it. */
+function emptyApp(bench: Bench) {
+  const folder = bench.scratch('empty');
+  const files = {
+    'package.json': JSON.stringify({ name: 'empty', version: '0.0.0', main: 'main.cjs' }),
+    'index.html': '<!doctype html><title>Empty</title><h1>Empty</h1>',
+    'main.cjs': `const { app, BrowserWindow, Menu } = require('electron');
+      Menu.setApplicationMenu(null);
+      app.on('window-all-closed', () => {});
+      app.whenReady().then(() => new BrowserWindow({ webPreferences: { spellcheck: false } }).loadFile('index.html'));`,
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+async function quit(child) {
+  const exited = once(child, 'exit');
+  child.kill();
+  await exited;
+}
+
+/** From spawn to the window's largest paint. The debugger attaches only afterwards, to read the page's own record. */
+async function timeStart(desktop, app?: string) {
+  const started = Date.now();
+  const child = await desktop.spawnApp({ app, args: ['--remote-debugging-port=0'] });
+  let output = '';
+  child.stderr.on('data', (text) => (output += text));
+  await pause(SETTLE_MS);
+  const endpoint = await until(
+    () => `a window: ${output}`,
+    () => /ws:\/\/127\S+/.exec(output)?.[0],
+  );
+  const browser = await chromium.connectOverCDP(endpoint);
+  const painted = await browser.contexts()[0].pages()[0].evaluate(`new Promise((resolve) =>
+    new PerformanceObserver((list) => resolve(performance.timeOrigin + list.getEntries().at(-1).startTime))
+      .observe({ type: 'largest-contentful-paint', buffered: true }))`);
+  await browser.close();
+  await quit(child);
+  return Number(painted) - started;
+}
+
+export async function start(bench: Bench) {
+  const desktop = await openDesktop(bench);
+  const apps = [undefined, emptyApp(bench)];
+  await interleave(apps, 1, (app) => timeStart(desktop, app));
+  const [ours, empty] = await interleave(apps, bench.settings.rounds, (app) => timeStart(desktop, app));
+  table(
+    ['App', 'ms'],
+    [
+      ['Lapse', spread(ours)],
+      ['Empty Electron app', spread(empty)],
+    ],
+  );
+  target('Start against an empty app', median(ours) / median(empty), { most: 1.3 });
+}
+
+export async function drop(bench: Bench) {
+  const app = await (await openDesktop(bench)).launchApp();
+  await app.page.evaluate(`addEventListener('drop', () => (globalThis.droppedAt = Date.now()), true)`);
+  await app.electron.evaluate(({ clipboard }) => {
+    const write = clipboard.writeText.bind(clipboard);
+    clipboard.writeText = async (text) => {
+      await write(text);
+      if (text.includes('/resource/')) globalThis.copiedAt = Date.now();
+    };
+  });
+  await pause(SETTLE_MS);
+
+  async function timeDrop(path: string) {
+    await app.electron.evaluate(() => (globalThis.copiedAt = undefined));
+    await app.drop([path]);
+    await pause(500);
+    const copiedAt = await until(
+      () => `a link on the clipboard: ${app.output}`,
+      () => app.electron.evaluate(() => globalThis.copiedAt),
+    );
+    return copiedAt - Number(await app.page.evaluate('droppedAt'));
+  }
+  const files = [bench.file('tiny.bin', 1024), bench.sparse(10)];
+  const first = await timeDrop(files[0]);
+  const [tiny, huge] = await interleave(files, bench.settings.rounds, timeDrop);
+
+  table(
+    ['Drop', 'ms'],
+    [
+      ['The first after start', first],
+      ['1 KiB', spread(tiny)],
+      ['10 GiB', spread(huge)],
+    ],
+  );
+  target('The slowest drop', Math.max(first, ...tiny, ...huge), { most: 100 }, 'ms');
+  target('10 GiB beyond 1 KiB', median(huge) - median(tiny), { most: 5 }, 'ms');
+}
+
+async function watchIdle(desktop, app?: string) {
+  const child = await desktop.spawnApp({ app });
+  const window = ['search', '--sync', '--onlyvisible', '--name', '^(Lapse|Empty)$'];
+  await desktop.run('xdotool', ...window);
+  await pause(2 * SETTLE_MS);
+  const open = proportionalMB(family(child.pid));
+  await desktop.run('xdotool', ...window, 'windowactivate', '--sync', 'key', '--window', '0', 'alt+F4');
+  await pause(4 * SETTLE_MS);
+
+  const pids = family(child.pid);
+  const before = { cpu: cpuMs(pids), wakeUps: wakeUps(pids) };
+  await pause(IDLE_SECONDS * 1000);
+  const result = {
+    open,
+    closed: proportionalMB(pids),
+    cpu: (cpuMs(pids) - before.cpu) / (IDLE_SECONDS * 10),
+    wakeUps: (wakeUps(pids) - before.wakeUps) / IDLE_SECONDS,
+  };
+  await quit(child);
+  return result;
+}
+
+export async function idle(bench: Bench) {
+  const desktop = await openDesktop(bench);
+  const [ours, empty] = [await watchIdle(desktop), await watchIdle(desktop, emptyApp(bench))];
+  table(
+    ['App', 'MB, window open', 'MB, window closed', '% of a core', 'Wake-ups/s'],
+    [
+      ['Lapse', ...Object.values(ours)],
+      ['Empty Electron app', ...Object.values(empty)],
+    ],
+  );
+  target('CPU while idle', ours.cpu, { most: 0.5 }, '%');
+  target(
+    "Memory given back, against the empty app's",
+    (ours.open - ours.closed) / (empty.open - empty.closed),
+    { least: 1 },
+  );
+}

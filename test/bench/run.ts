@@ -1,0 +1,63 @@
+import { cpus, loadavg, release, totalmem } from 'node:os';
+import { resolve } from 'node:path';
+import { Command, InvalidArgumentError, Option, Argument } from 'commander';
+import { bundle } from '../../build/bundle.js';
+import { Bench } from './bench.js';
+import { missed } from './report.js';
+import { drop, idle, start } from './rows/app.js';
+import { memory, slow } from './rows/memory.js';
+import { large, small, zip } from './rows/speed.js';
+import { SERVERS } from './servers.js';
+
+const ROWS: Record<string, [title: string, measure: (bench: Bench) => Promise<void>]> = {
+  large: ['1 GiB to one client', large],
+  parallel: ['1 GiB to each of 8 clients at once', (bench) => large(bench, 8)],
+  small: ['A 4 KiB file by its grant, 32 connections', small],
+  zip: ['The zip of 1 GiB in 100 files', zip],
+  memory: ['Server memory, 10 GiB against 1 GiB', memory],
+  slow: ['Server memory, 200 slow clients', slow],
+  drop: ['Drop to link on the clipboard', drop],
+  start: ['Start to a usable window', start],
+  idle: ['Idle in the tray', idle],
+};
+
+function count(text: string) {
+  if (!/^[1-9]\d?$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 99.');
+  return Number(text);
+}
+
+const program = new Command('npm run bench --')
+  .description(
+    'Measures Lapse beside nginx, Caddy and http-server on loopback. Exits 1 if a target is missed.',
+  )
+  .addArgument(new Argument('[rows...]', 'what to measure; all by default').choices(Object.keys(ROWS)))
+  .addOption(
+    new Option('--servers <names...>', 'whom to measure')
+      .choices(Object.keys(SERVERS))
+      .default(Object.keys(SERVERS)),
+  )
+  .option('--rounds <count>', 'measurements of each server', count, 5)
+  .option('--seconds <count>', 'length of each run of wrk', count, 3)
+  .option('--profile <folder>', 'write a CPU profile of lapse serve there', (folder) => resolve(folder))
+  .parse();
+if (process.platform !== 'linux') program.error('The benchmark reads /proc, so it runs only on Linux.');
+
+const bench = new Bench(program.opts());
+for (const signal of ['SIGINT', 'SIGTERM'])
+  process.once(signal, () => void bench.end().finally(() => process.exit(1)));
+try {
+  if (bench.settings.servers.includes('app')) await bundle('app');
+  console.log(
+    `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Linux ${release()}, ` +
+      `Node ${process.version}, load ${loadavg()[0].toFixed(1)}. Median (lowest–highest) of ${bench.settings.rounds}.`,
+  );
+  for (const name of program.args.length > 0 ? program.args : Object.keys(ROWS)) {
+    const [title, measure] = ROWS[name];
+    console.log(`\n### ${title} (\`${name}\`)\n`);
+    await measure(bench);
+    await bench.endRow();
+  }
+  if (missed.length > 0) process.exitCode = 1;
+} finally {
+  await bench.end();
+}

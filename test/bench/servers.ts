@@ -1,0 +1,161 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { ROOT } from '../../build/project.js';
+import { startDesktop } from '../support/desktop.js';
+import { until, type Bench } from './bench.js';
+import { run } from './load.js';
+import { freePort, isListening } from '../support/scratch.js';
+
+export interface Server {
+  name: string;
+  pid: number;
+  /** The address at which a recipient gets `path`. */
+  share(path: string): Promise<string>;
+}
+
+const CLI = join(ROOT, 'dist/cli/lapse.js');
+
+function shareWith(env: NodeJS.ProcessEnv) {
+  return async (path: string): Promise<string> =>
+    JSON.parse(await run(process.execPath, [CLI, 'share', path, '--expires', '1h', '--json'], env)).url;
+}
+
+export async function startLapse(bench: Bench, home = bench.scratch('home')): Promise<Server> {
+  const env = {
+    PATH: process.env.PATH,
+    LAPSE_HOME: home,
+    LAPSE_KEYSTORE: 'file',
+    LAPSE_HOST: '127.0.0.1',
+    LAPSE_PORT: '0',
+  };
+  const { profile } = bench.settings;
+  const flags = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`] : [];
+  const server = bench.start(process.execPath, [...flags, CLI, 'serve', '--json'], env);
+  await until(
+    () => `lapse serve: ${server.output}`,
+    () => server.output.includes('"url"'),
+  );
+  return { name: 'lapse', pid: server.pid, share: shareWith(env) };
+}
+
+export async function openDesktop(bench: Bench) {
+  const desktop = await startDesktop({ tray: true });
+  bench.defer(() => desktop.stop());
+  return desktop;
+}
+
+/** The server in the app's utility process, with the window open. */
+async function startApp(bench: Bench): Promise<Server> {
+  const desktop = await openDesktop(bench);
+  const app = await desktop.launchApp();
+  const { pid } = await until(
+    () => `the app's server: ${app.output}`,
+    async () =>
+      (await app.electron.evaluate(({ app }) => app.getAppMetrics())).find(({ name }) =>
+        /server/i.test(name ?? ''),
+      ),
+  );
+  const share = async (path: string) =>
+    until(
+      () => "the app's server to listen",
+      async () => {
+        const url = await shareWith(desktop.env)(path);
+        return (await isListening(Number(new URL(url).port))) ? url : undefined;
+      },
+    );
+  return { name: 'app', pid, share };
+}
+
+async function startRival(
+  bench: Bench,
+  name: string,
+  port: number,
+  command: string[],
+  env?: NodeJS.ProcessEnv,
+) {
+  const server = bench.start(command[0], command.slice(1), env);
+  await until(
+    () => `${name}: ${server.output}`,
+    () => isListening(port),
+  );
+  return {
+    name,
+    pid: server.pid,
+    share: async (path: string) => `http://127.0.0.1:${port}/${basename(path)}`,
+  };
+}
+
+async function startNginx(bench: Bench): Promise<Server> {
+  const [folder, port, secret] = [bench.scratch('nginx'), await freePort(), randomBytes(16).toString('hex')];
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${folder}/${kind};`,
+  );
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; worker_processes 1; pid ${folder}/pid; events {}
+    http {
+      sendfile on; tcp_nopush on; access_log off; keepalive_requests 1000000; ${temporary.join(' ')}
+      server {
+        listen 127.0.0.1:${port}; root ${bench.files};
+        secure_link $arg_md5,$arg_expires; secure_link_md5 "$secure_link_expires$uri ${secret}";
+        if ($secure_link != "1") { return 410; }
+      }
+    }`,
+  );
+  const server = await startRival(bench, 'nginx', port, [
+    'nginx',
+    '-e',
+    'stderr',
+    '-c',
+    join(folder, 'nginx.conf'),
+  ]);
+  const share = async (path: string) => {
+    const expires = Math.floor(Date.now() / 1000) + 3600;
+    const md5 = createHash('md5')
+      .update(`${expires}/${basename(path)} ${secret}`)
+      .digest('base64url');
+    return `${await server.share(path)}?md5=${md5}&expires=${expires}`;
+  };
+  return { ...server, share };
+}
+
+async function startCaddy(bench: Bench): Promise<Server> {
+  const [folder, port] = [bench.scratch('caddy'), await freePort()];
+  const command = ['caddy', 'file-server', '--listen', `127.0.0.1:${port}`, '--root', bench.files];
+  return startRival(bench, 'caddy', port, command, { PATH: process.env.PATH, HOME: folder });
+}
+
+async function startHttpServer(bench: Bench): Promise<Server> {
+  const port = await freePort();
+  const script = join(ROOT, 'node_modules/http-server/bin/http-server');
+  return startRival(bench, 'http-server', port, [
+    process.execPath,
+    script,
+    bench.files,
+    '-s',
+    '-a',
+    '127.0.0.1',
+    '-p',
+    `${port}`,
+  ]);
+}
+
+export const SERVERS = {
+  lapse: startLapse,
+  app: startApp,
+  nginx: startNginx,
+  caddy: startCaddy,
+  'http-server': startHttpServer,
+};
+
+export const isOurs = ({ name }: { name: string }) => name === 'lapse' || name === 'app';
+
+/** Starts those of the chosen servers that are `wanted`. */
+export async function startServers(bench: Bench, wanted: (server: { name: string }) => boolean = () => true) {
+  const servers: Server[] = [];
+  for (const [name, start] of Object.entries(SERVERS)) {
+    if (bench.settings.servers.includes(name) && wanted({ name })) servers.push(await start(bench));
+  }
+  return servers;
+}
