@@ -7,6 +7,7 @@ import tseslint from 'typescript-eslint';
 /** The modules of core/ that the renderer may run. They in turn import nothing from Node. */
 const PURE_HELPERS = [
   'errors',
+  'failure',
   'format',
   'text',
   'time',
