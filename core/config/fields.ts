@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { messageOf } from '../errors.js';
+import { parseDuration } from '../time.js';
+
+/** A length of time such as `7d`, read as milliseconds. */
+export const duration = z.union([z.string(), z.number()]).transform((value, context) => {
+  try {
+    const length = parseDuration(String(value));
+    if (length > 0) return length;
+    context.addIssue('must be longer than zero');
+  } catch (error) {
+    context.addIssue(messageOf(error));
+  }
+  return z.NEVER;
+});
+
+const PORT_RULE = 'must be a whole number from 0 to 65535';
+export const port = z
+  .union([z.number(), z.string().regex(/^\d+$/, PORT_RULE).transform(Number)], PORT_RULE)
+  .pipe(z.int(PORT_RULE).min(0, PORT_RULE).max(65535, PORT_RULE));
+
+/** An http(s) address that paths are added to, kept without its trailing slash. */
+export const baseUrl = z.string().transform((text, context) => {
+  const url = URL.parse(text.trim());
+  if (!url || !/^https?:$/.test(url.protocol) || url.search || url.hash || url.username || url.password) {
+    context.addIssue('must be an address such as https://files.example.com/lapse, with no query or login');
+    return z.NEVER;
+  }
+  return url.origin + url.pathname.replace(/\/+$/, '');
+});
+
+export const text = z.string().trim().min(1, 'must not be empty');
+
+export const keyName = z
+  .string()
+  .regex(/^[\p{L}\p{N}][\p{L}\p{N}._@:-]{0,63}$/u, 'must be 1 to 64 letters, digits or . _ - @ :');
