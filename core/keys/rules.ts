@@ -1,0 +1,52 @@
+import type { JWK } from 'jose';
+import { keyName } from '../config/fields.js';
+import { LapseError } from '../errors.js';
+import type { Algorithm } from '../tokens/algorithms.js';
+import { algorithmsFor, canSign, describeKey, fits, keyNeededFor, weakness } from './jwk.js';
+import type { KeyUse } from './types.js';
+
+export interface KeyToImport {
+  /** Without one, the key is named after its use. */
+  name?: string;
+  use: KeyUse;
+  jwk: JWK;
+  alg?: Algorithm;
+  allowWeak?: boolean;
+}
+
+const refuse = (message: string) => new LapseError('invalid_key', message);
+
+export function checkKeyName(name: string): void {
+  const { error } = keyName.safeParse(name);
+  if (error) throw refuse(`A key's name ${error.issues[0]?.message ?? ''}. Choose another.`);
+}
+
+/** Checks that a key can do the job that it is given, and returns its algorithm. */
+export function checkKey({ use, jwk, alg = algorithmsFor(jwk)[0], allowWeak }: KeyToImport): Algorithm {
+  if (!alg) throw refuse(`No signing algorithm uses ${describeKey(jwk)}. Choose another key.`);
+  if (!fits(jwk, alg)) {
+    throw refuse(`${alg} needs ${keyNeededFor(alg)}, and this is ${describeKey(jwk)}. Change one of them.`);
+  }
+  if (use === 'identity' && alg !== 'EdDSA') throw refuse('An identity key is Ed25519. Choose EdDSA.');
+  if (use === 'api' && alg !== 'HS256' && alg !== 'EdDSA') {
+    throw refuse('An API key is an HS256 secret or an Ed25519 key. Choose one of those.');
+  }
+  if ((use === 'links' || use === 'identity') && !canSign(jwk)) {
+    throw refuse(`A key for ${use} has to sign, and this is a public key. Import its private key.`);
+  }
+  const weak = use === 'inspect' ? undefined : weakness(jwk);
+  if (weak && jwk.kty !== 'oct') throw refuse(`${weak} Make a stronger key.`);
+  if (weak && !allowWeak)
+    throw refuse(`${weak} Use a stronger secret, or accept the risk with --allow-weak.`);
+  return alg;
+}
+
+/** `links-1`, `links-2`…: one past the highest in use. */
+export function nextKeyName(after: string, taken: string[]): string {
+  const stem = after.replace(/-\d+$/, '').slice(0, 56);
+  const numbers = taken.map((name) => {
+    if (name === stem) return 1;
+    return name.startsWith(`${stem}-`) ? Number(/^\d{1,6}$/.exec(name.slice(stem.length + 1))?.[0] ?? 0) : 0;
+  });
+  return `${stem}-${Math.max(0, ...numbers) + 1}`;
+}

@@ -1,0 +1,132 @@
+import { realpath } from 'node:fs/promises';
+import { userInfo } from 'node:os';
+import { relative, sep } from 'node:path';
+import { LapseError } from '../errors.js';
+import { newId } from '../ids.js';
+import type { Key } from '../keys/types.js';
+import type { Lapse } from '../lapse.js';
+import { privatePaths } from '../private-paths.js';
+import { scanShare } from '../shares/scan.js';
+import type { ScannedShare, ScanOptions } from '../shares/types.js';
+import { isInside } from '../shares/within.js';
+import { LATEST_TIME } from '../time.js';
+import { type LinkFormat, signLinkToken } from '../tokens/link.js';
+import { type LinkRules, NO_RULES, refuseRulesOnRootLink, type StoredRules, storedRules } from './rules.js';
+import type { Link, LinkOrigin } from './types.js';
+
+/** A long name would make the QR code dense. */
+const MAX_NAME_IN_TOKEN = 60;
+
+export interface LinkOptions extends LinkRules {
+  expiresAt: number;
+  notBefore?: number;
+  /** The name of a `links` or `root` key. Default: the signing key. */
+  key?: string;
+  format?: LinkFormat;
+  /** Default: the display name. */
+  sender?: string;
+}
+
+/** For links that Lapse makes on another's behalf. */
+export interface LinkSource {
+  id?: string;
+  origin?: Exclude<LinkOrigin, 'root'>;
+  inherit?: StoredRules;
+}
+
+/** Finds what the paths hold. Lapse's own store and keys are never part of it. */
+export async function scanPaths(lapse: Lapse, paths: string[], options?: ScanOptions): Promise<ScannedShare> {
+  return scanShare(paths, { ...options, exclude: await privatePaths(lapse) });
+}
+
+/** Signs a link to a share and stores it. Once this resolves, the link outlives a crash. */
+export async function createLink(
+  lapse: Lapse,
+  share: ScannedShare,
+  options: LinkOptions,
+  { id = newId(), origin = 'personal', inherit = NO_RULES }: LinkSource = {},
+): Promise<Link> {
+  const createdAt = lapse.now();
+  const { expiresAt, notBefore } = linkTimes(options, createdAt);
+  const rules = { ...inherit, ...(await storedRules(lapse, options)) };
+  const key = await chooseKey(lapse, options.key);
+  const rootPath = key.use === 'root' ? await pathBelowRoot(lapse, share) : undefined;
+  if (rootPath) refuseRulesOnRootLink(rules);
+
+  const sender = options.sender ?? displayName(lapse);
+  const token = await signLinkToken(
+    { id, file: rootPath ?? shorten(share.name), expiresAt, notBefore, issuedAt: createdAt, user: sender },
+    { jwk: await lapse.keyring.jwk(key), alg: key.alg, kid: key.name },
+    options.format ?? 'jwt',
+  );
+  const { kind, name, size, fileCount } = share;
+  const link: Link = {
+    ...{ id, keyId: key.id, token, kind, name, size, fileCount, sender, createdAt, expiresAt, ...rules },
+    origin: rootPath ? 'root' : origin,
+    paths: rootPath ? [rootPath] : share.paths,
+    notBefore: notBefore ?? null,
+    revokedAt: null,
+    downloads: 0,
+    guardVersion: 0,
+  };
+  lapse.store.links.add(link, kind === 'folder' ? share.entries : []);
+  return link;
+}
+
+export function displayName({ config }: Lapse): string {
+  try {
+    return config.display_name ?? userInfo().username;
+  } catch {
+    // A container may run as a user who has no name.
+    return 'Lapse';
+  }
+}
+
+/** A token holds whole seconds. A link never lasts less than was asked. */
+function linkTimes({ expiresAt, notBefore }: LinkOptions, now: number) {
+  const refuse = (message: string) => new LapseError('invalid_time', message);
+  const whole = (time: number) => Math.ceil(time / 1000) * 1000;
+  if (!(expiresAt > now)) throw refuse('The expiry is in the past. Choose a later time.');
+  if (expiresAt > LATEST_TIME) throw refuse('The expiry is past the year 9999. Choose an earlier time.');
+  if (notBefore !== undefined && !(whole(notBefore) < whole(expiresAt))) {
+    throw refuse('The link would expire before it opens. Choose a later expiry or an earlier opening.');
+  }
+  return {
+    expiresAt: whole(expiresAt),
+    notBefore: notBefore !== undefined && notBefore > now ? whole(notBefore) : undefined,
+  };
+}
+
+async function chooseKey({ keyring }: Lapse, name?: string): Promise<Key> {
+  if (name === undefined) return keyring.signingKey();
+  const key = keyring.get(name);
+  if ((key.use === 'links' || key.use === 'root') && key.hasSecret) return key;
+  const why = key.hasSecret ? `its use is ${key.use}` : 'it is a public key';
+  throw new LapseError('invalid_key', `"${name}" cannot sign a link: ${why}. Choose a links or root key.`);
+}
+
+async function pathBelowRoot({ config, store }: Lapse, share: ScannedShare): Promise<string> {
+  const root = config.root ?? store.servers.running()?.root;
+  if (!root) {
+    throw new LapseError(
+      'not_configured',
+      'A root key signs links into the root folder, and there is none. Start "lapse serve --root DIR", or set root in config.yaml.',
+    );
+  }
+  const realRoot = await realpath(root).catch(() => root);
+  const [path] = share.paths;
+  if (share.kind !== 'file' || !path || !isInside(realRoot, path)) {
+    throw new LapseError(
+      'not_shareable',
+      `A root key signs a link to one file below ${root}. Choose such a file, or a links key.`,
+    );
+  }
+  return `/${relative(realRoot, path).split(sep).join('/')}`;
+}
+
+/** Keeps the end, which says what kind of file it is. */
+function shorten(name: string): string {
+  const characters = Array.from(name);
+  if (characters.length <= MAX_NAME_IN_TOKEN) return name;
+  return `${characters.slice(0, MAX_NAME_IN_TOKEN - 13).join('')}…${characters.slice(-12).join('')}`;
+}

@@ -1,0 +1,22 @@
+import { realpath } from 'node:fs/promises';
+import { join } from 'node:path';
+import { keyFolder } from './keys/vault-file.js';
+import type { Lapse } from './lapse.js';
+import { STORE_FILE } from './store/store.js';
+
+/** Holds one folder for each pasted share, named by its link's id. */
+export function pastedFolder(home: string): string {
+  return join(home, 'pasted');
+}
+
+/** The real paths of Lapse's own store, keys and settings, which no link ever serves. */
+export async function privatePaths({ home, config, configFile }: Lapse): Promise<string[]> {
+  const realHome = await realpath(home);
+  const named = [configFile.path, config.tls?.key, ...config.keys.map((key) => key.secret_file)];
+  return [
+    ...['', '-wal', '-shm'].map((ending) => join(realHome, STORE_FILE + ending)),
+    keyFolder(realHome),
+    pastedFolder(realHome),
+    ...(await Promise.all(named.flatMap((path) => (path ? realpath(path).catch(() => path) : [])))),
+  ];
+}

@@ -1,0 +1,47 @@
+import { watch, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/**
+ * Written after each commit. Watching SQLite's own files would not do: they change
+ * before a commit can be read, and not at all at the moment that it can.
+ */
+const SIGNAL_FILE = 'changed';
+const GATHER_MS = 50;
+
+export function announceChange(home: string): void {
+  try {
+    writeFileSync(join(home, SIGNAL_FILE), '.', { mode: 0o600 });
+  } catch {
+    // The change itself is safe, and every request reads the store, so only a view is late.
+  }
+}
+
+/** Calls `onChange` soon after any process, this one included, changes the store. Returns a function that stops. */
+export function watchStore(home: string, onChange: () => void): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  const changed = () => {
+    timer ??= setTimeout(() => {
+      timer = undefined;
+      onChange();
+    }, GATHER_MS).unref();
+  };
+  let stopWatching: () => void;
+  try {
+    const watcher = watch(home, { persistent: false }, (_event, name) => {
+      if (name === SIGNAL_FILE || name === null) changed();
+    }).on('error', changed);
+    stopWatching = () => {
+      watcher.close();
+    };
+  } catch {
+    // The system has no file watches left to give.
+    const poll = setInterval(changed, 5000).unref();
+    stopWatching = () => {
+      clearInterval(poll);
+    };
+  }
+  return () => {
+    stopWatching();
+    clearTimeout(timer);
+  };
+}

@@ -1,0 +1,85 @@
+/**
+ * The store's schema, one step a version. A released step never changes: add another.
+ * Times are epoch milliseconds.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+
+  CREATE TABLE keys (
+    id TEXT PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    use TEXT NOT NULL,
+    alg TEXT NOT NULL,
+    public_jwk TEXT,
+    has_secret INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    retired_at INTEGER
+  );
+
+  CREATE TABLE links (
+    id TEXT PRIMARY KEY,
+    key_id TEXT NOT NULL,
+    token TEXT NOT NULL,
+    origin TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    name TEXT NOT NULL,
+    search_name TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    file_count INTEGER NOT NULL,
+    paths TEXT NOT NULL,
+    sender TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    not_before INTEGER,
+    expires_at INTEGER NOT NULL,
+    revoked_at INTEGER,
+    max_downloads INTEGER,
+    downloads INTEGER NOT NULL,
+    password_hash TEXT,
+    recipients TEXT NOT NULL,
+    guard_version INTEGER NOT NULL
+  );
+  CREATE INDEX links_by_expiry ON links (expires_at);
+
+  -- A folder's entries as JSON, some hundreds to a row, files before folders.
+  CREATE TABLE entry_pages (
+    link_id TEXT NOT NULL REFERENCES links ON DELETE CASCADE,
+    page INTEGER NOT NULL,
+    entries TEXT NOT NULL,
+    PRIMARY KEY (link_id, page)
+  );
+
+  CREATE TABLE grants (
+    id TEXT PRIMARY KEY,
+    link_id TEXT NOT NULL REFERENCES links ON DELETE CASCADE,
+    address TEXT NOT NULL,
+    agent TEXT NOT NULL,
+    caller TEXT,
+    created_at INTEGER NOT NULL,
+    seen_at INTEGER NOT NULL,
+    finished_at INTEGER,
+    bytes INTEGER NOT NULL,
+    progress TEXT,
+    problem TEXT
+  );
+  CREATE INDEX grants_by_client ON grants (link_id, address, created_at);
+
+  CREATE TABLE events (
+    link_id TEXT NOT NULL REFERENCES links ON DELETE CASCADE,
+    at INTEGER NOT NULL,
+    outcome TEXT NOT NULL,
+    address TEXT NOT NULL,
+    agent TEXT NOT NULL,
+    caller TEXT,
+    reason TEXT
+  );
+  CREATE INDEX events_by_link ON events (link_id, at);
+
+  CREATE TABLE checksums (version TEXT PRIMARY KEY, crc INTEGER NOT NULL, at INTEGER NOT NULL) WITHOUT ROWID;
+
+  -- What must not be accepted twice: mailed tokens, and the latest nbf of each caller's key.
+  CREATE TABLE spent (name TEXT PRIMARY KEY, value REAL NOT NULL, keep_until INTEGER NOT NULL) WITHOUT ROWID;
+
+  CREATE TABLE servers (id TEXT PRIMARY KEY, pid INTEGER NOT NULL, started_at INTEGER NOT NULL, details TEXT NOT NULL);
+  `,
+];

@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import { ActivityTable } from './activity.js';
+import { ChecksumTable } from './checksums.js';
+import { Database } from './database.js';
+import { GrantTable } from './grants.js';
+import { KeyTable } from './keys.js';
+import { LinkTable } from './links.js';
+import { ServerTable } from './servers.js';
+import { SpentTable } from './spent.js';
+import { StateTable } from './state.js';
+
+export type Store = Awaited<ReturnType<typeof openStore>>;
+
+export const STORE_FILE = 'lapse.db';
+
+export async function openStore(home: string) {
+  const db = await Database.open(join(home, STORE_FILE));
+  return {
+    db,
+    state: new StateTable(db),
+    keys: new KeyTable(db),
+    links: new LinkTable(db),
+    grants: new GrantTable(db),
+    activity: new ActivityTable(db),
+    checksums: new ChecksumTable(db),
+    spent: new SpentTable(db),
+    servers: new ServerTable(db),
+  };
+}

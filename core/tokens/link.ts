@@ -1,0 +1,122 @@
+import { createHash } from 'node:crypto';
+import { CompactSign, compactVerify, decodeProtectedHeader, importJWK, type JWK } from 'jose';
+import { LapseError } from '../errors.js';
+import { secretBytes } from '../keys/jwk.js';
+import { LATEST_TIME, parseClaimTime } from '../time.js';
+import type { Algorithm } from './algorithms.js';
+import { parseCompact, signCompact, verifyCompact } from './compact.js';
+
+export type LinkFormat = 'jwt' | 'compact';
+
+export const MAX_LINK_TOKEN_LENGTH = 8192;
+
+/** What a link's token says. Times are epoch milliseconds. */
+export interface LinkClaims {
+  /** `jti`; for a token without one, a digest of its claims, which no respelling changes. */
+  id: string;
+  file: string;
+  /** The earlier of `expireAt` and `exp`. */
+  expiresAt: number;
+  notBefore?: number;
+  issuedAt?: number;
+  user?: string;
+}
+
+export interface LinkKey {
+  jwk: JWK;
+  alg: Algorithm;
+  kid?: string;
+}
+
+/** Times are written in whole seconds, so that `expireAt` and `exp` are the same instant. */
+export async function signLinkToken(claims: LinkClaims, key: LinkKey, format: LinkFormat): Promise<string> {
+  const seconds = (time?: number) => (time === undefined ? undefined : Math.floor(time / 1000));
+  const exp = Math.floor(claims.expiresAt / 1000);
+  const json = JSON.stringify({
+    file: claims.file,
+    expireAt: new Date(exp * 1000).toISOString(),
+    exp,
+    iat: seconds(claims.issuedAt),
+    nbf: seconds(claims.notBefore),
+    jti: claims.id,
+    user: claims.user,
+  });
+  if (format === 'jwt') {
+    return new CompactSign(Buffer.from(json))
+      .setProtectedHeader({ alg: key.alg, kid: key.kid })
+      .sign(await importJWK(key.jwk, key.alg));
+  }
+  if (key.alg !== 'HS256') {
+    throw new LapseError(
+      'invalid_key',
+      `The compact form needs an HS256 key, not ${key.alg}. Choose one, or use a JWT.`,
+    );
+  }
+  return signCompact(json, secretBytes(key.jwk));
+}
+
+/** What a token asks to be checked with. Not verified: good only for choosing which keys to try. */
+export function peekLinkToken(token: string): { format: LinkFormat; alg: unknown; kid: unknown } | undefined {
+  if (token.length > MAX_LINK_TOKEN_LENGTH) return undefined;
+  if (parseCompact(token)) return { format: 'compact', alg: 'HS256', kid: undefined };
+  const [, signature] = /^[\w-]+\.[\w-]+\.([\w-]+)$/.exec(token) ?? [];
+  // The last character of base64 has spare bits, which decoders ignore.
+  if (!signature || Buffer.from(signature, 'base64url').toString('base64url') !== signature) return undefined;
+  try {
+    const { alg, kid } = decodeProtectedHeader(token);
+    return { format: 'jwt', alg, kid };
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The claims of a link's token, if this key signed it and they are a link's. The time is not checked.
+ * The key fixes the algorithm; the header never does.
+ */
+export async function verifyLinkToken(token: string, { jwk, alg }: LinkKey): Promise<LinkClaims | undefined> {
+  if (peekLinkToken(token)?.alg !== alg) return undefined;
+  const compact = parseCompact(token);
+  if (compact) return verifyCompact(compact, secretBytes(jwk)) ? readClaims(compact.payload) : undefined;
+  const key = await importJWK(jwk, alg);
+  const verified = await compactVerify(token, key, { algorithms: [alg] }).catch(() => undefined);
+  return verified && readClaims(verified.payload);
+}
+
+function readClaims(payload: Uint8Array): LinkClaims | undefined {
+  let json: unknown;
+  try {
+    json = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(payload));
+  } catch {
+    return undefined;
+  }
+  const { file, expireAt, exp, nbf, iat, jti, user } = (json ?? {}) as Record<string, unknown>;
+  const expiresAt = typeof expireAt === 'string' ? parseClaimTime(expireAt) : undefined;
+  if (typeof file !== 'string' || expiresAt === undefined) return undefined;
+  if ([exp, nbf].some((time) => time !== undefined && typeof time !== 'number')) return undefined;
+  const instant = (time: unknown) =>
+    typeof time === 'number' ? Math.round(Math.min(Math.max(time * 1000, 0), LATEST_TIME)) : undefined;
+  return {
+    id: typeof jti === 'string' && /^[!-~]{1,128}$/.test(jti) ? jti : digestOf(payload),
+    file,
+    expiresAt: Math.min(expiresAt, instant(exp) ?? Infinity),
+    notBefore: instant(nbf),
+    issuedAt: instant(iat),
+    user: typeof user === 'string' ? user : undefined,
+  };
+}
+
+function digestOf(payload: Uint8Array): string {
+  return createHash('sha256').update(payload).digest('hex').slice(0, 32);
+}
+
+/** The token in a link, or the text itself if it is no link. */
+export function tokenOf(linkOrToken: string): string {
+  const text = linkOrToken.trim();
+  const [, inLink] = /^https?:\/\/[^?#]*\/resource\/([^?#]*)/i.exec(text) ?? [];
+  try {
+    return decodeURIComponent(inLink ?? text);
+  } catch {
+    return text;
+  }
+}
