@@ -86,19 +86,21 @@ export function startTunnel(
   async function supervise(): Promise<void> {
     report({ status: 'connecting' });
     for (let failures = 0; !signal.aborted; failures++) {
-      upSince = undefined;
       const { message, needsUser } = await attempt().catch((error: unknown) => ({
         message: messageOf(error),
         needsUser: true,
       }));
       if (Date.now() - (upSince ?? Infinity) > STABLE_MS) failures = 0;
+      upSince = undefined;
       waiting = new AbortController();
-      if (signal.aborted) return;
       report({ status: needsUser ? 'failed' : 'retrying', message });
-      await delay(needsUser ? NEEDS_USER_MS : backOff(failures), undefined, { signal: waiting.signal }).catch(
-        () => report({ status: 'connecting' }),
-      );
+      await pause(needsUser ? NEEDS_USER_MS : backOff(failures));
     }
+  }
+
+  async function pause(ms: number): Promise<void> {
+    if (signal.aborted) return;
+    await delay(ms, undefined, { signal: waiting.signal }).catch(() => report({ status: 'connecting' }));
   }
 
   const done = supervise();
