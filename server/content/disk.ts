@@ -1,17 +1,19 @@
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
 
-/** A call that takes longer than this waited for a disk or a network. */
-const SLOW_MS = 2;
-/** After a slow call, this many times its length is spent on the thread pool. */
-const BACK_OFF = 20;
+/** A call that takes longer than this may have waited for a disk or a network. */
+const SLOW_MS = 1;
+/** The most of its time that the event loop spends in slow calls. */
+const SLOW_SHARE = 0.25;
+/** Slow time that is let pass, since a garbage collection or a busy machine looks just like a slow disk. */
+const GRACE_MS = 25;
 
-let pooledUntil = 0;
+/** When the slow calls so far will have shrunk to their share. */
+let evenAt = 0;
 
 /**
  * A call that the kernel answers from its cache costs far less than the trip through Node's thread pool, so calls are
- * made directly while they are quick. A slow one sends those after it to the pool, so that a slow disk holds the event
- * loop for about a twentieth of the time.
+ * made directly while they are quick. Once slow ones have had their share of the time, calls go to the pool.
  */
 function adaptive<Args extends unknown[], Result>(
   direct: (...args: Args) => Result,
@@ -19,12 +21,12 @@ function adaptive<Args extends unknown[], Result>(
 ): (...args: Args) => Promise<Result> {
   return async (...args) => {
     const start = performance.now();
-    if (start < pooledUntil) return pooled(...args);
+    if ((evenAt - start) * SLOW_SHARE > GRACE_MS) return pooled(...args);
     try {
       return direct(...args);
     } finally {
       const took = performance.now() - start;
-      if (took > SLOW_MS) pooledUntil = start + took * BACK_OFF;
+      if (took > SLOW_MS) evenAt = Math.max(evenAt, start) + took / SLOW_SHARE;
     }
   };
 }
