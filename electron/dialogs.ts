@@ -2,7 +2,7 @@ import { app, BrowserWindow, dialog, type OpenDialogOptions, type SaveDialogOpti
 import { LapseError } from '../core/errors.js';
 
 /** A dialog belongs to the window when that has the focus. From the tray it stands alone, in front. */
-function parent(): BrowserWindow | null {
+function parent() {
   const window = BrowserWindow.getFocusedWindow();
   if (!window && process.platform === 'darwin') app.focus({ steal: true });
   return window;
@@ -13,7 +13,9 @@ const cancelled = () => new LapseError('cancelled', 'Cancelled.');
 /** Asks for files or folders to open. Throws `cancelled`, which the window passes over in silence. */
 export async function choosePaths(options: OpenDialogOptions): Promise<[string, ...string[]]> {
   const window = parent();
-  const { filePaths } = await (window ? dialog.showOpenDialog(window, options) : dialog.showOpenDialog(options));
+  const { filePaths } = await (window
+    ? dialog.showOpenDialog(window, options)
+    : dialog.showOpenDialog(options));
   const [first, ...rest] = filePaths;
   if (first === undefined) throw cancelled();
   return [first, ...rest];
@@ -22,14 +24,21 @@ export async function choosePaths(options: OpenDialogOptions): Promise<[string, 
 /** Asks where to save a file. Throws `cancelled`. */
 export async function chooseSavePath(options: SaveDialogOptions): Promise<string> {
   const window = parent();
-  const asking: SaveDialogOptions = { properties: ['createDirectory', 'showOverwriteConfirmation'], ...options };
+  const asking: SaveDialogOptions = {
+    properties: ['createDirectory', 'showOverwriteConfirmation'],
+    ...options,
+  };
   const { filePath } = await (window ? dialog.showSaveDialog(window, asking) : dialog.showSaveDialog(asking));
   if (!filePath) throw cancelled();
   return filePath;
 }
 
 /** Asks in a dialog of the system, which the page can neither draw nor answer. Cancel is the default. */
-export async function confirm(question: { message: string; detail: string; action: string }): Promise<boolean> {
+export async function confirm(question: {
+  message: string;
+  detail: string;
+  action: string;
+}): Promise<boolean> {
   const window = parent();
   const options = {
     type: 'question' as const,
@@ -41,6 +50,17 @@ export async function confirm(question: { message: string; detail: string; actio
     cancelId: 1,
     noLink: true,
   };
-  const { response } = await (window ? dialog.showMessageBox(window, options) : dialog.showMessageBox(options));
+  const { response } = await (window
+    ? dialog.showMessageBox(window, options)
+    : dialog.showMessageBox(options));
   return response === 0;
+}
+
+/** Windows and Linux have no dialog that picks files and folders alike, so the sender says which. */
+export function chooseShare(kind: 'file' | 'folder'): Promise<string[]> {
+  return choosePaths({
+    title: kind === 'file' ? 'Share files' : 'Share a folder',
+    buttonLabel: 'Share',
+    properties: [kind === 'file' ? 'openFile' : 'openDirectory', 'multiSelections'],
+  });
 }

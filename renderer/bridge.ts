@@ -1,7 +1,8 @@
-import { LapseError } from '../core/errors.js';
-import type { Bridge, Reply } from '../electron/ipc/bridge.js';
+import { fromReply } from '../core/failure.js';
+import type { Bridge } from '../electron/ipc/bridge.js';
 import type { CallInput, CallName, CallOutput } from '../electron/ipc/contract.js';
 import type { EventName, Events } from '../electron/ipc/events.js';
+import type { ShareOptions } from '../electron/ipc/share.js';
 
 declare global {
   interface Window {
@@ -11,14 +12,11 @@ declare global {
 
 export const isMac = window.lapse.platform === 'darwin';
 
-function unwrap(reply: Reply): unknown {
-  if ('value' in reply) return reply.value;
-  const { code, message } = reply.failure;
-  throw code === 'internal' ? new Error(message) : new LapseError(code, message);
-}
-
-export async function invokeWith<Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallOutput<Name>> {
-  return unwrap(await window.lapse.invoke(name, input)) as CallOutput<Name>;
+export async function invokeWith<Name extends CallName>(
+  name: Name,
+  input: CallInput<Name>,
+): Promise<CallOutput<Name>> {
+  return fromReply(await window.lapse.invoke(name, input)) as CallOutput<Name>;
 }
 
 /** Asks main. A refusal arrives as the LapseError that main threw. A call without input takes none. */
@@ -27,11 +25,18 @@ export const invoke = invokeWith as <Name extends CallName>(
   ...input: undefined extends CallInput<Name> ? [CallInput<Name>?] : [CallInput<Name>]
 ) => Promise<CallOutput<Name>>;
 
+export async function shareFiles(files: File[], options: ShareOptions): Promise<void> {
+  fromReply(await window.lapse.shareFiles(files, options));
+}
+
 const events = new EventTarget();
 window.lapse.listen((name, detail) => events.dispatchEvent(new CustomEvent(name, { detail })));
 
 /** Listens to main until the returned function is called. */
-export function subscribe<Name extends EventName>(name: Name, listener: (payload: Events[Name]) => void): () => void {
+export function subscribe<Name extends EventName>(
+  name: Name,
+  listener: (payload: Events[Name]) => void,
+): () => void {
   const onEvent = (event: Event) => listener((event as CustomEvent<Events[Name]>).detail);
   events.addEventListener(name, onEvent);
   return () => events.removeEventListener(name, onEvent);

@@ -1,15 +1,10 @@
-import type { ErrorCode } from '../../core/errors.js';
+import type { Reply } from '../../core/failure.js';
 
 export const CALL_CHANNEL = 'lapse:call';
 export const EVENT_CHANNEL = 'lapse:event';
 
-/** An error as the window gets it. A thrown one would lose its code on the way. */
-export interface Failure {
-  code: ErrorCode | 'internal';
-  message: string;
-}
-
-export type Reply = { value: unknown } | { failure: Failure };
+/** The most that is taken from the clipboard, or from a drag that has no file behind it. */
+export const MAX_PASTED_BYTES = 100_000_000;
 
 /** All that the preload gives the page, as `window.lapse`. renderer/bridge.ts puts the contract's types on it. */
 export interface Bridge {
@@ -17,5 +12,7 @@ export interface Bridge {
   invoke: (name: string, input: unknown) => Promise<Reply>;
   /** Shares dropped or pasted files. The page never names a path itself, so it cannot share one of its own choosing. */
   shareFiles: (files: File[], options: unknown) => Promise<Reply>;
+  /** False for an image that exists only on the clipboard. */
+  isOnDisk: (file: File) => boolean;
   listen: (listener: (name: string, payload: unknown) => void) => void;
 }

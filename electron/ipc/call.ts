@@ -21,7 +21,9 @@ export function call<Schema extends z.ZodType, Output>(
     async run(input, desktop) {
       const parsed = schema.safeParse(input);
       if (parsed.success) return handle(parsed.data, desktop);
-      const problems = parsed.error.issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
+      const problems = parsed.error.issues.map(({ path, message }) =>
+        path.length ? `${path.join('.')}: ${message}` : message,
+      );
       throw new LapseError('invalid_input', problems.join('; '));
     },
   };

@@ -1,9 +1,15 @@
 import type { z } from 'zod';
 import { appCalls } from './app.js';
+import { configCalls } from './config.js';
+import { linkCalls } from './links.js';
+import { shareCalls } from './share.js';
 
 /** Everything that the window may ask of main. Each feature defines its own calls in a file beside this one. */
 export const calls = {
   ...appCalls,
+  ...configCalls,
+  ...linkCalls,
+  ...shareCalls,
 };
 
 export type CallName = keyof typeof calls;

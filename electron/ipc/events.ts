@@ -14,6 +14,9 @@ export interface Events {
   'config.changed': undefined;
   /** The server's state, its tunnel or the address of links changed. */
   'server.changed': undefined;
+  'transfers.changed': undefined;
+  /** The latest share made progress, ended or was put away. */
+  'share.changed': undefined;
 }
 
 export type EventName = keyof Events;

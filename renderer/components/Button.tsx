@@ -13,7 +13,15 @@ export function Spinner() {
   return <LoaderCircle className="spinner" />;
 }
 
-export function Button({ variant = 'secondary', size, icon: Icon, busy, children, onClick, ...rest }: ButtonProps) {
+export function Button({
+  variant = 'secondary',
+  size,
+  icon: Icon,
+  busy,
+  children,
+  onClick,
+  ...rest
+}: ButtonProps) {
   return (
     <button
       type="button"
@@ -31,6 +39,9 @@ export function Button({ variant = 'secondary', size, icon: Icon, busy, children
 }
 
 /** A button that shows only an icon. `label` is its tooltip and its name for screen readers. */
-export function IconButton({ label, ...rest }: Omit<ButtonProps, 'children'> & { icon: LucideIcon; label: string }) {
+export function IconButton({
+  label,
+  ...rest
+}: Omit<ButtonProps, 'children'> & { icon: LucideIcon; label: string }) {
   return <Button variant="ghost" aria-label={label} title={label} {...rest} />;
 }

@@ -69,7 +69,14 @@ interface ConfirmDialogProps {
 }
 
 /** A question or a small form, with Cancel and one action. */
-export function ConfirmDialog({ confirmLabel, danger, disabled, onConfirm, children, ...dialog }: ConfirmDialogProps) {
+export function ConfirmDialog({
+  confirmLabel,
+  danger,
+  disabled,
+  onConfirm,
+  children,
+  ...dialog
+}: ConfirmDialogProps) {
   const confirm = useAction(async () => {
     await onConfirm();
     dialog.onClose();

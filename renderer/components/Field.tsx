@@ -1,10 +1,16 @@
 import { ChevronDown } from 'lucide-react';
 import { createContext, use, useId, type ComponentProps, type ReactNode } from 'react';
 
-const ControlAttributes = createContext<{ id?: string; 'aria-describedby'?: string; 'aria-invalid'?: boolean }>({});
+const ControlAttributes = createContext<{
+  id?: string;
+  'aria-describedby'?: string;
+  'aria-invalid'?: boolean;
+}>({});
 
 interface FieldProps {
   label: string;
+  /** Leaves the label to screen readers, where what stands above the field already says it. */
+  hideLabel?: boolean;
   hint?: ReactNode;
   /** Takes the hint's place, and marks the control as invalid. */
   error?: string;
@@ -12,15 +18,17 @@ interface FieldProps {
 }
 
 /** Labels the one Input, TextArea or Select inside it, however deeply that is nested. */
-export function Field({ label, hint, error, children }: FieldProps) {
+export function Field({ label, hideLabel, hint, error, children }: FieldProps) {
   const id = useId();
   const note = error ?? hint;
   return (
     <div className="field">
-      <label className="field-label" htmlFor={id}>
+      <label className={hideLabel ? 'visually-hidden' : 'field-label'} htmlFor={id}>
         {label}
       </label>
-      <ControlAttributes value={{ id, 'aria-describedby': note ? `${id}-note` : undefined, 'aria-invalid': !!error }}>
+      <ControlAttributes
+        value={{ id, 'aria-describedby': note ? `${id}-note` : undefined, 'aria-invalid': !!error }}
+      >
         {children}
       </ControlAttributes>
       {note && (
@@ -32,15 +40,30 @@ export function Field({ label, hint, error, children }: FieldProps) {
   );
 }
 
-type ControlProps<Tag extends 'input' | 'textarea'> = Omit<ComponentProps<Tag>, 'className'> & { mono?: boolean };
+type ControlProps<Tag extends 'input' | 'textarea'> = Omit<ComponentProps<Tag>, 'className'> & {
+  mono?: boolean;
+};
 
 export function Input({ mono, ...rest }: ControlProps<'input'>) {
-  return <input className={mono ? 'input mono' : 'input'} spellCheck={false} {...use(ControlAttributes)} {...rest} />;
+  return (
+    <input
+      className={mono ? 'input mono' : 'input'}
+      spellCheck={false}
+      {...use(ControlAttributes)}
+      {...rest}
+    />
+  );
 }
 
 export function TextArea({ mono, ...rest }: ControlProps<'textarea'>) {
   return (
-    <textarea className={mono ? 'input mono' : 'input'} spellCheck={false} rows={4} {...use(ControlAttributes)} {...rest} />
+    <textarea
+      className={mono ? 'input mono' : 'input'}
+      spellCheck={false}
+      rows={4}
+      {...use(ControlAttributes)}
+      {...rest}
+    />
   );
 }
 

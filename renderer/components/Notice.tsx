@@ -2,7 +2,13 @@ import { CircleAlert, CircleCheck, Info, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button, IconButton } from './Button.js';
 
-const ICONS = { neutral: Info, info: Info, success: CircleCheck, warning: TriangleAlert, danger: CircleAlert };
+const ICONS = {
+  neutral: Info,
+  info: Info,
+  success: CircleCheck,
+  warning: TriangleAlert,
+  danger: CircleAlert,
+};
 
 interface NoticeProps {
   tone?: keyof typeof ICONS;
@@ -29,7 +35,13 @@ export function Notice({ tone = 'info', title, action, onDismiss, children }: No
 }
 
 /** Shows the error of a query or an action, and nothing while there is none. */
-export function ErrorNotice({ error, onRetry }: { error: { message: string } | undefined; onRetry?: () => void }) {
+export function ErrorNotice({
+  error,
+  onRetry,
+}: {
+  error: { message: string } | undefined;
+  onRetry?: () => void;
+}) {
   if (!error) return null;
   const retry = onRetry && (
     <Button size="small" onClick={onRetry}>

@@ -3,7 +3,10 @@ import { useAction } from '../hooks/useAction.js';
 import { Field, Input } from './Field.js';
 import { toast } from './Toasts.js';
 
-interface SavedFieldProps extends Pick<ComponentProps<typeof Input>, 'placeholder' | 'inputMode' | 'mono' | 'dir'> {
+interface SavedFieldProps extends Pick<
+  ComponentProps<typeof Input>,
+  'placeholder' | 'inputMode' | 'mono' | 'dir'
+> {
   label: string;
   hint?: ReactNode;
   value: string;

@@ -16,7 +16,12 @@ export function Segmented<Value extends string>({ label, options, value, onChang
     <div className="segmented" role="radiogroup" aria-label={label}>
       {options.map(({ icon: Icon, ...option }) => (
         <label key={option.value} className="segment">
-          <input type="radio" name={name} checked={option.value === value} onChange={() => onChange(option.value)} />
+          <input
+            type="radio"
+            name={name}
+            checked={option.value === value}
+            onChange={() => onChange(option.value)}
+          />
           {Icon && <Icon />}
           {option.label}
         </label>

@@ -25,7 +25,15 @@ export function SettingsSection({ title, description, action, children }: Settin
 }
 
 /** A label and its hint at the start of a row, and buttons or a badge at its end. */
-export function SettingRow({ label, hint, children }: { label: ReactNode; hint?: ReactNode; children?: ReactNode }) {
+export function SettingRow({
+  label,
+  hint,
+  children,
+}: {
+  label: ReactNode;
+  hint?: ReactNode;
+  children?: ReactNode;
+}) {
   return (
     <div className="row setting-row">
       <div className="grow">

@@ -6,10 +6,12 @@ interface SwitchProps {
   checked: boolean;
   disabled?: boolean;
   onChange: (checked: boolean) => void;
+  /** A small control that stands just before the switch. */
+  children?: ReactNode;
 }
 
 /** A full-width row: the label and its hint, then the switch. */
-export function Switch({ label, hint, checked, disabled, onChange }: SwitchProps) {
+export function Switch({ label, hint, checked, disabled, onChange, children }: SwitchProps) {
   const id = useId();
   return (
     <div className="row setting-row">
@@ -23,6 +25,7 @@ export function Switch({ label, hint, checked, disabled, onChange }: SwitchProps
           </span>
         )}
       </div>
+      {children}
       <input
         id={id}
         className="switch"

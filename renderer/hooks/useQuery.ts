@@ -1,7 +1,7 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { CallInput, CallName, CallOutput } from '../../electron/ipc/contract.js';
 import type { EventName } from '../../electron/ipc/events.js';
-import { toFailure, type Failure } from '../failure.js';
+import { toFailure, type Failure } from '../../core/failure.js';
 import { invokeWith, subscribe } from '../bridge.js';
 
 export interface Query<Data> {

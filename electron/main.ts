@@ -1,0 +1,44 @@
+import { app } from 'electron';
+import { openGate } from './ipc/gate.js';
+import type { Desktop } from './desktop.js';
+import { installAppMenu } from './system/app-menu.js';
+import { claimInstance, openedAtLogin, readLaunch, type Launch } from './system/instance.js';
+import { MainWindow } from './window.js';
+
+const window = new MainWindow();
+let starting: Promise<Desktop> | undefined;
+
+/** All but the window is loaded late, so that the window comes first. After a failure the next call tries anew. */
+function desktop(): Promise<Desktop> {
+  starting ??= import('./start.js')
+    .then(({ startDesktop }) => startDesktop(window))
+    .catch((error: unknown) => {
+      starting = undefined;
+      throw error;
+    });
+  return starting;
+}
+
+async function launch({ paths, hidden }: Launch): Promise<void> {
+  await app.whenReady();
+  if (!hidden) await window.show();
+  try {
+    const { shares } = await desktop();
+    if (paths.length > 0) await shares.sharePaths(paths);
+  } catch {
+    // The window asks for itself, and shows the reason with a way to try again.
+    await window.show();
+  }
+}
+
+const first = readLaunch();
+if (claimInstance(first, (next) => void launch(next))) {
+  installAppMenu(window);
+  openGate(() => window.contents, desktop);
+  app.on('window-all-closed', () => {
+    if (!starting) app.quit();
+  });
+  void app.whenReady().then(() => launch({ ...first, hidden: first.hidden || openedAtLogin() }));
+} else {
+  app.quit();
+}

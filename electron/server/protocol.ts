@@ -1,0 +1,54 @@
+import { fromReply, toReply, type Failure, type Reply } from '../../core/failure.js';
+import type { RunningServer } from '../../core/store/servers.js';
+import type { FinishedDownload, TransferView } from '../../server/types.js';
+
+export type VaultRequest =
+  { method: 'get' | 'delete'; name: string } | { method: 'set'; name: string; secret: string };
+
+/** What the server's process tells main. */
+export type ServerNews =
+  | { type: 'status'; status: RunningServer }
+  | { type: 'failed'; failure: Failure }
+  | { type: 'transfers'; transfers: TransferView[] }
+  | { type: 'downloaded'; download: FinishedDownload };
+
+/** What main asks of the server's process. */
+export type ServerCommand = 'stop' | 'reload' | 'retryTunnel';
+
+type Message<Request> = { id: number; request: Request } | { id: number; reply: Reply };
+
+/** One end of the line between main and the server's process. Either end can ask, and gets an answer or the error. */
+export class Line<Asks, Answers> {
+  readonly #waiting = new Map<number, (reply: Reply) => void>();
+  #lastId = 0;
+
+  constructor(
+    private readonly post: (message: Message<Asks>) => void,
+    private readonly answer: (request: Answers) => Promise<unknown>,
+  ) {}
+
+  async ask(request: Asks): Promise<unknown> {
+    const id = ++this.#lastId;
+    const reply = new Promise<Reply>((resolve) => this.#waiting.set(id, resolve));
+    this.post({ id, request });
+    return fromReply(await reply);
+  }
+
+  hear(message: Message<Answers>): void {
+    const { id } = message;
+    if ('request' in message) {
+      void toReply(this.answer(message.request)).then((reply) => this.post({ id, reply }));
+    } else {
+      this.#waiting.get(id)?.(message.reply);
+      this.#waiting.delete(id);
+    }
+  }
+
+  /** The other end is gone, and nothing may wait for it. */
+  hangUp(): void {
+    for (const id of this.#waiting.keys()) this.hear({ id, reply: { value: undefined } });
+  }
+}
+
+export type FromServer = ServerNews | Message<VaultRequest>;
+export type ToServer = Message<ServerCommand>;

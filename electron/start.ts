@@ -1,0 +1,89 @@
+import { openLapse } from '../core/lapse.js';
+import { keepSwept } from '../core/links/sweep.js';
+import { watchStore } from '../core/store/changes.js';
+import type { Desktop } from './desktop.js';
+import { Notices } from './notices.js';
+import { ServerSupervisor } from './server/supervisor.js';
+import { Settings, type SettingKey } from './settings.js';
+import { Shares } from './shares.js';
+import { takeClipboard } from './system/clipboard.js';
+import { setLoginItem } from './system/login-item.js';
+import { notify } from './system/notify.js';
+import { explainClosing, guardQuit } from './system/quit.js';
+import { Shortcut } from './system/shortcut.js';
+import { announceDownloads, stayAwakeForTransfers } from './system/transfers.js';
+import { AppTray } from './system/tray.js';
+import type { MainWindow } from './window.js';
+
+/** Opens the home, starts the server, and ties the app's parts together. */
+export async function startDesktop(window: MainWindow): Promise<Desktop> {
+  const lapse = await openLapse();
+  const server = new ServerSupervisor(lapse);
+  const emit: Desktop['emit'] = (name, payload) => window.send(name, payload);
+  const show: Desktop['show'] = (destination) => void window.show(destination);
+  const desktop: Desktop = {
+    ...{ lapse, server, window, emit, show },
+    settings: new Settings(lapse, {
+      apply: (changed) => applySettings(desktop, changed),
+      onChange: () => {
+        emit('config.changed', undefined);
+        emit('server.changed', undefined);
+      },
+    }),
+    notices: new Notices(lapse, () => emit('server.changed', undefined)),
+    shortcut: new Shortcut(() => void takeClipboard(desktop)),
+    shares: new Shares({
+      lapse,
+      server,
+      onChange: () => emit('share.changed', undefined),
+      reveal: () => show({ view: 'share' }),
+    }),
+  };
+
+  keepViewsCurrent(desktop);
+  sweepWhileStopped(desktop);
+  stayAwakeForTransfers(desktop);
+  announceDownloads(desktop);
+  explainClosing(desktop, guardQuit(desktop).isQuitting);
+  desktop.shortcut.set(lapse.config.shortcut);
+  void server.start();
+  void desktop.notices.checkKey();
+  return desktop;
+}
+
+function keepViewsCurrent(desktop: Desktop): void {
+  const { lapse, server, window, emit, show } = desktop;
+  const tray = new AppTray(desktop);
+  watchStore(lapse.home, () => {
+    emit('store.changed', undefined);
+    tray.updateMenu();
+  });
+  server.on('state', () => {
+    emit('server.changed', undefined);
+    tray.updateIcon();
+    tray.updateMenu();
+    if (server.state.phase === 'failed' && !window.contents)
+      notify('Links do not open now', server.state.failure.message, () => show());
+  });
+  server.on('transfers', () => {
+    emit('transfers.changed', undefined);
+    tray.updateIcon();
+  });
+  // A window that is opened later starts with the drop zone.
+  window.on('closed', () => desktop.shares.putAway());
+}
+
+async function applySettings({ lapse, server, shortcut }: Desktop, changed: SettingKey[]): Promise<void> {
+  if (changed.includes('shortcut')) shortcut.set(lapse.config.shortcut);
+  if (changed.includes('start_at_login')) await setLoginItem(lapse.config.start_at_login);
+  await server.applySettings();
+}
+
+/** Deleting the pasted copies of ended links is the server's job, and falls to main while there is no server. */
+function sweepWhileStopped({ lapse, server }: Desktop): void {
+  let stopSweeping: (() => void) | undefined;
+  server.on('state', () => {
+    stopSweeping?.();
+    stopSweeping = server.stopped ? keepSwept(lapse, { onError: console.error }) : undefined;
+  });
+}

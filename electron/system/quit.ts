@@ -1,0 +1,67 @@
+import { app, powerMonitor } from 'electron';
+import { plural } from '../../core/format.js';
+import { countLinks } from '../../core/links/list.js';
+import { OPEN_STATES } from '../../core/links/state.js';
+import type { Desktop } from '../desktop.js';
+import { confirm } from '../dialogs.js';
+import { notify } from './notify.js';
+
+const TOLD_OF_TRAY = 'told-of-tray';
+
+async function mayQuit({ lapse, server }: Desktop): Promise<boolean> {
+  const live = countLinks(lapse, { states: OPEN_STATES });
+  const running = server.transfers.length > 0;
+  if (live === 0 && !running) return true;
+  const stake = running
+    ? 'A download is running'
+    : `${plural(live, 'link')} ${live === 1 ? 'is' : 'are'} live`;
+  return confirm({
+    message: 'Quit Lapse?',
+    detail: `${stake}. Links do not open until you start Lapse again. To keep serving, just close the window.`,
+    action: 'Quit',
+  });
+}
+
+/** Asks before quitting with live links, then stops the server in good order. A shutdown or a signal is not held up. */
+export function guardQuit(desktop: Desktop): { isQuitting: () => boolean } {
+  let stage: 'running' | 'asking' | 'stopping' | 'done' = 'running';
+
+  async function quit(): Promise<void> {
+    stage = 'stopping';
+    await desktop.server.pause();
+    stage = 'done';
+    app.quit();
+  }
+
+  async function ask(): Promise<void> {
+    stage = 'asking';
+    // A store that cannot be read must not make the app impossible to quit.
+    if (await mayQuit(desktop).catch(() => true)) await quit();
+    else stage = 'running';
+  }
+
+  app.on('before-quit', (event) => {
+    if (stage === 'done') return;
+    event.preventDefault();
+    if (stage === 'running') void ask();
+  });
+  powerMonitor.on('shutdown', () => (stage = 'done'));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => void quit());
+  return { isQuitting: () => stage === 'stopping' || stage === 'done' };
+}
+
+/**
+ * Says that closing the window did not quit. Electron cannot tell whether a Linux desktop shows a tray,
+ * so there it is said once in every run, with the way back that needs none.
+ */
+export function explainClosing({ lapse, window, show }: Desktop, isQuitting: () => boolean): void {
+  window.once('closed', () => {
+    const mayLackTray = process.platform === 'linux';
+    if (isQuitting() || (!mayLackTray && lapse.store.state.get(TOLD_OF_TRAY))) return;
+    const place = process.platform === 'darwin' ? 'menu bar' : 'tray';
+    notify('Lapse keeps serving', `To open it, use its icon in the ${place}, or start it again.`, () =>
+      show(),
+    );
+    if (!mayLackTray) lapse.store.state.set(TOLD_OF_TRAY, 'yes');
+  });
+}

@@ -1,0 +1,52 @@
+import { app, clipboard, type MenuItemConstructorOptions } from 'electron';
+import { isLapseError, messageOf } from '../../core/errors.js';
+import { printable } from '../../core/format.js';
+import type { Link } from '../../core/links/types.js';
+import type { Desktop } from '../desktop.js';
+import { chooseShare } from '../dialogs.js';
+import { inspectClipboard } from './clipboard.js';
+import { notify } from './notify.js';
+
+const LONGEST_LABEL = 40;
+const SEPARATOR = { type: 'separator' } as const;
+
+/** In a menu a single ampersand marks the access key. */
+function labelOf(name: string): string {
+  const characters = Array.from(printable(name));
+  if (characters.length > LONGEST_LABEL)
+    characters.splice(LONGEST_LABEL - 11, characters.length - LONGEST_LABEL + 1, '…');
+  return characters.join('').replaceAll('&', '&&');
+}
+
+export function trayMenu(desktop: Desktop, recent: Link[]): MenuItemConstructorOptions[] {
+  const { server, shares, show } = desktop;
+  const item = (label: string, work: () => Promise<void>) => ({
+    label,
+    click: () => {
+      work().catch((error: unknown) => {
+        if (!isLapseError(error, 'cancelled')) notify('That did not work', messageOf(error), () => show());
+      });
+    },
+  });
+  const copyItem = (link: Link) =>
+    item(labelOf(link.name), async () => {
+      await clipboard.writeText(server.view(link).url);
+      notify('Link copied', link.name, () => show({ view: 'links' }));
+    });
+
+  return [
+    item('Share a file…', async () => shares.sharePaths(await chooseShare('file'))),
+    item('Share a folder…', async () => shares.sharePaths(await chooseShare('folder'))),
+    SEPARATOR,
+    { label: recent.length > 0 ? 'Copy a recent link' : 'No live links', enabled: false },
+    ...recent.map(copyItem),
+    SEPARATOR,
+    item('Inspect the clipboard', () => inspectClipboard(desktop)),
+    server.stopped
+      ? item('Resume the server', () => server.start())
+      : item('Pause the server', () => server.pause()),
+    SEPARATOR,
+    { label: 'Open Lapse', click: () => show() },
+    { label: 'Quit Lapse', click: () => app.quit() },
+  ];
+}

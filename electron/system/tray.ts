@@ -1,0 +1,71 @@
+import { Menu, Tray } from 'electron';
+import { OPEN_STATES } from '../../core/links/state.js';
+import type { Link } from '../../core/links/types.js';
+import { DAY } from '../../core/time.js';
+import type { Desktop } from '../desktop.js';
+import { appFile } from '../files.js';
+import { trayMenu } from './tray-menu.js';
+
+const RECENT_LINKS = 5;
+const TOOLTIPS = {
+  idle: 'Lapse',
+  transferring: 'Lapse: a download is running',
+  paused: 'Lapse: not serving',
+};
+
+type Look = keyof typeof TOOLTIPS;
+
+/** macOS tints an image whose name ends in "Template" to suit the menu bar. Windows picks its size from an .ico. */
+function iconOf(look: Look): string {
+  const ending = { darwin: 'Template.png', win32: '.ico' }[process.platform as string] ?? '.png';
+  return appFile('assets', 'tray', look + ending);
+}
+
+/** The icon in the tray or the menu bar. */
+export class AppTray {
+  readonly #tray = new Tray(iconOf('idle'));
+  #look: Look | undefined;
+  #menuKey = '';
+  #nextExpiry: NodeJS.Timeout | undefined;
+
+  constructor(private readonly desktop: Desktop) {
+    // On macOS a click opens the menu, and the window must not come up under it.
+    if (process.platform !== 'darwin') this.#tray.on('click', () => desktop.show());
+    this.#tray.on('drop-files', (_event, paths) => void desktop.shares.sharePaths(paths));
+  }
+
+  updateIcon(): void {
+    const { stopped, transfers } = this.desktop.server;
+    const serving = transfers.length > 0 ? 'transferring' : 'idle';
+    const look = stopped ? 'paused' : serving;
+    if (look === this.#look) return;
+    this.#look = look;
+    this.#tray.setImage(iconOf(look));
+    this.#tray.setToolTip(TOOLTIPS[look]);
+  }
+
+  /** Linux does not say when the menu opens, so it is kept current. Setting it closes it, so that is done only on a change. */
+  updateMenu(): void {
+    const { lapse, server } = this.desktop;
+    const recent = this.#recentLinks();
+    clearTimeout(this.#nextExpiry);
+    if (recent.length > 0) {
+      const wait = Math.min(DAY, ...recent.map(({ expiresAt }) => expiresAt - lapse.now()));
+      this.#nextExpiry = setTimeout(() => this.updateMenu(), wait);
+    }
+    const key = [server.stopped, ...recent.map(({ id }) => id)].join();
+    if (key === this.#menuKey) return;
+    this.#menuKey = key;
+    this.#tray.setContextMenu(Menu.buildFromTemplate(trayMenu(this.desktop, recent)));
+  }
+
+  #recentLinks(): Link[] {
+    const { store, now } = this.desktop.lapse;
+    try {
+      return store.links.list({ states: OPEN_STATES, limit: RECENT_LINKS }, now());
+    } catch {
+      // The Links view says what is wrong with the store, and the menu is the way to it.
+      return [];
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import {
+  ArrowUp,
+  CircleAlert,
+  CirclePause,
+  Globe,
+  Laptop,
+  Lock,
+  LockOpen,
+  Pause,
+  Play,
+  Wifi,
+} from 'lucide-react';
+import { plural } from '../../core/format.js';
+import type { Reach } from '../../core/reach/types.js';
+import { wordReach } from '../../core/reach/wording.js';
+import { invoke } from '../bridge.js';
+import { Badge, IconButton, toastError } from '../components/index.js';
+import { useNavigate, useStatus, useTransfers } from '../hooks/index.js';
+
+const SCOPE_ICONS = { computer: Laptop, network: Wifi, internet: Globe };
+
+function ReachBadge({ reach }: { reach: Reach }) {
+  const navigate = useNavigate();
+  const { who, encryption, summary } = wordReach(reach);
+  const Icon = SCOPE_ICONS[reach.scope];
+  const exposed = reach.scope === 'internet' && !reach.encrypted;
+  return (
+    <button
+      type="button"
+      className="row reach-badge"
+      data-tone={exposed || reach.notice ? 'warning' : 'accent'}
+      title={summary}
+      onClick={() => navigate({ view: 'settings', page: 'network' })}
+    >
+      <Icon />
+      <strong>{who}</strong>
+      <span className="row muted reach-encryption">
+        {reach.encrypted ? <Lock /> : <LockOpen />}
+        {encryption}
+      </span>
+    </button>
+  );
+}
+
+/** Always says who can open links, whether they are encrypted, and what the server is doing. */
+export function StatusBar() {
+  const status = useStatus();
+  const downloads = useTransfers().length;
+  const phase = status?.server.phase;
+  const paused = phase === 'paused';
+  return (
+    <footer className="row status-bar">
+      {status && <ReachBadge reach={status.reach} />}
+      <span className="grow" />
+      {downloads > 0 && (
+        <Badge tone="accent" icon={ArrowUp}>
+          {plural(downloads, 'download')}
+        </Badge>
+      )}
+      {paused && (
+        <Badge tone="warning" icon={CirclePause}>
+          Paused
+        </Badge>
+      )}
+      {phase === 'failed' && (
+        <Badge tone="danger" icon={CircleAlert}>
+          Stopped
+        </Badge>
+      )}
+      {phase === 'running' && downloads === 0 && <span className="row muted serving">Serving</span>}
+      {phase === 'starting' && <span className="muted">Starting…</span>}
+      {phase && phase !== 'failed' && (
+        <IconButton
+          size="small"
+          icon={paused ? Play : Pause}
+          label={paused ? 'Resume the server' : 'Pause the server'}
+          onClick={() => void invoke(paused ? 'server.start' : 'server.pause').catch(toastError)}
+        />
+      )}
+    </footer>
+  );
+}

@@ -1,0 +1,69 @@
+import { ArrowUp, Ban, Check, Eye, Mail, MailX, Unplug, type LucideIcon } from 'lucide-react';
+import { useState } from 'react';
+import { formatLocalTime, formatSize, printable } from '../../core/format.js';
+import type { Activity } from '../../core/links/types.js';
+import { Button, ErrorNotice, Tile, type Tone } from '../components/index.js';
+import { useQuery, useTransfers } from '../hooks/index.js';
+import { wordAgent } from './describe.js';
+
+const PAGE = 25;
+
+const OUTCOMES: Record<Activity['outcome'] | 'running', [text: string, icon: LucideIcon, tone: Tone]> = {
+  running: ['Downloading', ArrowUp, 'accent'],
+  finished: ['Downloaded', Check, 'success'],
+  unfinished: ['Not finished', Unplug, 'warning'],
+  viewed: ['Opened the page', Eye, 'neutral'],
+  refused: ['Refused', Ban, 'danger'],
+  mailed: ['Sign-in mail sent', Mail, 'neutral'],
+  'mail-failed': ['The mail was not sent', MailX, 'danger'],
+};
+
+function Entry({ entry, running }: { entry: Activity; running: boolean }) {
+  const [text, icon, tone] = OUTCOMES[running ? 'running' : entry.outcome];
+  return (
+    <li className="row activity-entry">
+      <Tile icon={icon} tone={tone} />
+      <div className="grow small selectable">
+        <div className="row wrap activity-head">
+          <strong>
+            {text}
+            {entry.bytes > 0 && !running && ` · ${formatSize(entry.bytes)}`}
+          </strong>
+          <span className="muted">{formatLocalTime(entry.at)}</span>
+        </div>
+        {entry.reason && !running && <p>{printable(entry.reason)}</p>}
+        <p className="muted" title={entry.agent}>
+          {printable([entry.caller, entry.address, wordAgent(entry.agent)].filter(Boolean).join(' · '))}
+        </p>
+      </div>
+    </li>
+  );
+}
+
+/** Who asked for a link, when, and what came of it. Newest first. */
+export function ActivityList({ linkId }: { linkId: string }) {
+  const [shown, setShown] = useState(PAGE);
+  const { data, error, reload } = useQuery('links.activity', { id: linkId, limit: shown + 1 }, [
+    'store.changed',
+  ]);
+  const running = new Set<unknown>(useTransfers().map(({ grantId }) => grantId));
+  return (
+    <section className="stack activity">
+      <h3>Activity</h3>
+      <ErrorNotice error={error} onRetry={reload} />
+      {data?.length === 0 && <p className="small muted">Nobody has opened this link.</p>}
+      {data && data.length > 0 && (
+        <ul className="stack">
+          {data.slice(0, shown).map((entry, index) => (
+            <Entry key={index} entry={entry} running={running.has(entry.grantId)} />
+          ))}
+        </ul>
+      )}
+      {data && data.length > shown && (
+        <Button size="small" onClick={() => setShown(shown * 2)}>
+          Show earlier
+        </Button>
+      )}
+    </section>
+  );
+}

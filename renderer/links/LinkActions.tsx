@@ -1,0 +1,87 @@
+import { Ban, FolderOpen, Pencil, RotateCw } from 'lucide-react';
+import { useState } from 'react';
+import { printable } from '../../core/format.js';
+import type { LinkView } from '../../core/links/types.js';
+import { invoke } from '../bridge.js';
+import { Button, ConfirmDialog, toast, toastError } from '../components/index.js';
+import { useNow } from '../hooks/index.js';
+import { wordState } from './describe.js';
+import { EditLinkDialog } from './EditLinkDialog.js';
+
+export function RevokeDialog({ link, onClose }: { link: LinkView; onClose: () => void }) {
+  async function revoke(): Promise<void> {
+    await invoke('links.revoke', link.id);
+    toast('Link revoked');
+  }
+  return (
+    <ConfirmDialog
+      title="Revoke this link?"
+      confirmLabel="Revoke"
+      danger
+      onConfirm={revoke}
+      onClose={onClose}
+    >
+      <p>
+        The link to{' '}
+        <strong>
+          <bdi>{printable(link.name)}</bdi>
+        </strong>{' '}
+        stops working for good, and running downloads are cut off.{' '}
+        {link.origin === 'pasted'
+          ? 'The copy of what you pasted is deleted.'
+          : 'Your files stay as they are.'}
+      </p>
+    </ConfirmDialog>
+  );
+}
+
+/** A root link names no file of ours, and a pasted copy goes when its link ends. */
+export function canShareAgain({ origin }: LinkView, open: boolean): boolean {
+  return origin !== 'root' && (open || origin !== 'pasted');
+}
+
+export function shareAgain({ id }: LinkView): void {
+  invoke('share.again', id).catch(toastError);
+}
+
+export function LinkActions({ link, offerAgain }: { link: LinkView; offerAgain?: boolean }) {
+  const [dialog, setDialog] = useState<'edit' | 'revoke'>();
+  const now = useNow();
+  const { open } = wordState(link, now);
+  const close = () => setDialog(undefined);
+  const look = { size: 'small', variant: 'ghost' } as const;
+  const onDisk = link.origin === 'personal' || link.origin === 'api';
+  // A link that is used up or expired may still have a download running, which only revoking cuts.
+  const revocable = link.revokedAt === null;
+  const editable = revocable && link.expiresAt > now && (onDisk || (open && link.origin === 'pasted'));
+  return (
+    <div className="row wrap link-actions">
+      {editable && (
+        <Button {...look} icon={Pencil} onClick={() => setDialog('edit')}>
+          Edit
+        </Button>
+      )}
+      {onDisk && (
+        <Button
+          {...look}
+          icon={FolderOpen}
+          onClick={() => void invoke('links.reveal', link.id).catch(toastError)}
+        >
+          Show in folder
+        </Button>
+      )}
+      {(offerAgain ?? !open) && canShareAgain(link, open) && (
+        <Button {...look} icon={RotateCw} onClick={() => shareAgain(link)}>
+          Share again
+        </Button>
+      )}
+      {revocable && (
+        <Button {...look} icon={Ban} onClick={() => setDialog('revoke')}>
+          Revoke
+        </Button>
+      )}
+      {dialog === 'edit' && <EditLinkDialog link={link} onClose={close} />}
+      {dialog === 'revoke' && <RevokeDialog link={link} onClose={close} />}
+    </div>
+  );
+}

@@ -1,0 +1,59 @@
+import './link-card.css';
+import { Clock, Download, Lock, Users } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { formatLocalTime, printable } from '../../core/format.js';
+import type { LinkView } from '../../core/links/types.js';
+import { Badge, CopyField, Tile } from '../components/index.js';
+import { useNow, useTransfers } from '../hooks/index.js';
+import { PlainHttpWarning } from '../share/RuleFields.js';
+import { iconOf, wordContents, wordDownloads, wordState } from './describe.js';
+import { FirewallHint } from './FirewallHint.js';
+import { QrCode } from './QrCode.js';
+import { TransferBar } from './TransferBar.js';
+
+function wordEnd({ revokedAt, expiresAt }: LinkView, now: number): string {
+  if (revokedAt !== null) return `Revoked ${formatLocalTime(revokedAt)}`;
+  return `${expiresAt > now ? 'Expires' : 'Expired'} ${formatLocalTime(expiresAt)}`;
+}
+
+/** One link in full: its QR code, what it shares, until when and under which rules. `children` are its actions. */
+export function LinkCard({ link, children }: { link: LinkView; children: ReactNode }) {
+  const now = useNow();
+  const state = wordState(link, now);
+  const transfers = useTransfers().filter(({ linkId }) => linkId === link.id);
+  return (
+    <div className="stack">
+      <div className="link-card">
+        {state.open && <QrCode text={link.url} />}
+        <div className="stack">
+          <div className="row link-heading">
+            <Tile icon={iconOf(link)} tone={state.open ? 'accent' : 'neutral'} />
+            <div className="grow">
+              <h3 className="link-title">
+                <bdi>{printable(link.name)}</bdi>
+              </h3>
+              <p className="small muted">
+                {wordContents(link)} · {wordEnd(link, now)}
+              </p>
+            </div>
+          </div>
+          <div className="row wrap link-badges">
+            <Badge tone={state.tone} icon={Clock}>
+              {state.text}
+            </Badge>
+            <Badge icon={Download}>{wordDownloads(link)}</Badge>
+            {link.hasPassword && <Badge icon={Lock}>Password</Badge>}
+            {link.recipients.length > 0 && (
+              <Badge icon={Users}>Only for {printable(link.recipients.join(', '))}</Badge>
+            )}
+          </div>
+          {transfers.length > 0 && <TransferBar transfers={transfers} />}
+          {state.open && <CopyField text={link.url} variant="primary" />}
+          {children}
+        </div>
+      </div>
+      {state.open && (link.hasPassword || link.recipients.length > 0) && <PlainHttpWarning />}
+      {state.open && <FirewallHint linkId={link.id} />}
+    </div>
+  );
+}

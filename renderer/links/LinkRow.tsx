@@ -1,0 +1,57 @@
+import { Ban, Lock, QrCode, RotateCw, Users } from 'lucide-react';
+import { printable } from '../../core/format.js';
+import type { LinkView } from '../../core/links/types.js';
+import type { TransferView } from '../../server/types.js';
+import { CopyButton, IconButton, Tile } from '../components/index.js';
+import { iconOf, wordContents, wordDownloads, wordState } from './describe.js';
+import { canShareAgain, shareAgain } from './LinkActions.js';
+import { TransferBar } from './TransferBar.js';
+
+export interface RowActions {
+  onOpen: (link: LinkView) => void;
+  onRevoke: (link: LinkView) => void;
+}
+
+export function LinkRow({
+  link,
+  now,
+  transfers,
+  onOpen,
+  onRevoke,
+}: RowActions & { link: LinkView; now: number; transfers: TransferView[] }) {
+  const { text, tone, open } = wordState(link, now);
+  const name = printable(link.name);
+  return (
+    <div className="row link-row" data-open={open}>
+      <Tile icon={iconOf(link)} tone={open ? 'accent' : 'neutral'} />
+      <div className="grow">
+        <button type="button" className="row link-name" title={name} onClick={() => onOpen(link)}>
+          <bdi className="truncate">{name}</bdi>
+          {link.hasPassword && <Lock role="img" aria-label="with a password" />}
+          {link.recipients.length > 0 && <Users role="img" aria-label="for named recipients" />}
+        </button>
+        {transfers.length > 0 ? (
+          <TransferBar transfers={transfers} />
+        ) : (
+          <p className="small muted truncate">
+            <span className="link-state" data-tone={tone}>
+              {text}
+            </span>{' '}
+            · {wordDownloads(link)}
+            <span className="link-size"> · {wordContents(link)}</span>
+          </p>
+        )}
+      </div>
+      <div className="row link-buttons">
+        {open && <CopyButton iconOnly label="Copy the link" text={link.url} />}
+        {open && <IconButton icon={QrCode} label="Show the QR code" onClick={() => onOpen(link)} />}
+        {(open || transfers.length > 0) && (
+          <IconButton icon={Ban} label="Revoke" onClick={() => onRevoke(link)} />
+        )}
+        {!open && canShareAgain(link, open) && (
+          <IconButton icon={RotateCw} label="Share again" onClick={() => shareAgain(link)} />
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,87 @@
+import './links.css';
+import { Link2, Search, SearchX } from 'lucide-react';
+import { useState } from 'react';
+import { plural } from '../../core/format.js';
+import type { LinkView } from '../../core/links/types.js';
+import type { LinkFilter } from '../../electron/ipc/links.js';
+import { Button, EmptyState, Input, Segmented } from '../components/index.js';
+import { Broken } from '../frame/ViewBoundary.js';
+import { useNavigate, useQuery } from '../hooks/index.js';
+import { RevokeDialog } from './LinkActions.js';
+import { LinkDialog } from './LinkDialog.js';
+import { LinkList } from './LinkList.js';
+
+const STATES = [
+  { value: 'all', label: 'All' },
+  { value: 'live', label: 'Live' },
+  { value: 'ended', label: 'Ended' },
+] as const;
+
+const EVERYTHING: LinkFilter = { search: '', state: 'all' };
+
+export function LinksView() {
+  const navigate = useNavigate();
+  const [filter, setFilter] = useState(EVERYTHING);
+  const [opened, setOpened] = useState<LinkView>();
+  const [revoking, setRevoking] = useState<LinkView>();
+  const { data: count, error, reload } = useQuery('links.count', filter, ['store.changed']);
+
+  if (error) return <Broken title="The links could not be read" error={error} onRetry={reload} />;
+  if (!count) return null;
+  if (count.all === 0) {
+    const action = (
+      <Button variant="primary" onClick={() => navigate({ view: 'share' })}>
+        Share a file
+      </Button>
+    );
+    return (
+      <EmptyState icon={Link2} title="No links yet" action={action}>
+        Each link that you make shows here, with its time left and who downloaded it.
+      </EmptyState>
+    );
+  }
+
+  return (
+    <div className="links-view">
+      <search className="row links-toolbar">
+        <span className="grow search-field">
+          <Search />
+          <Input
+            type="search"
+            aria-label="Search by name or recipient"
+            placeholder={`Search ${plural(count.all, 'link')}`}
+            maxLength={200}
+            value={filter.search}
+            onChange={(event) => setFilter({ ...filter, search: event.target.value })}
+          />
+        </span>
+        <Segmented
+          label="State"
+          options={STATES}
+          value={filter.state}
+          onChange={(state) => setFilter({ ...filter, state })}
+        />
+      </search>
+      {count.matching > 0 ? (
+        <LinkList
+          key={JSON.stringify(filter)}
+          filter={filter}
+          total={count.matching}
+          onOpen={setOpened}
+          onRevoke={setRevoking}
+        />
+      ) : (
+        <EmptyState
+          icon={SearchX}
+          tone="neutral"
+          title="No link matches"
+          action={<Button onClick={() => setFilter(EVERYTHING)}>Show all links</Button>}
+        >
+          The search looks at names and recipients.
+        </EmptyState>
+      )}
+      {opened && <LinkDialog row={opened} onClose={() => setOpened(undefined)} />}
+      {revoking && <RevokeDialog link={revoking} onClose={() => setRevoking(undefined)} />}
+    </div>
+  );
+}

@@ -1,0 +1,74 @@
+import {
+  ClipboardType,
+  File,
+  FileArchive,
+  FileAudio,
+  FileImage,
+  FileText,
+  FileVideo,
+  Folder,
+  type LucideIcon,
+} from 'lucide-react';
+import { formatRelative, formatSize, formatSpan, plural } from '../../core/format.js';
+import { linkState } from '../../core/links/state.js';
+import type { LinkView } from '../../core/links/types.js';
+import type { Tone } from '../components/index.js';
+
+const FILE_ICONS: [RegExp, LucideIcon][] = [
+  [/\.(png|jpe?g|gif|webp|avif|heic|svg|tiff?|bmp)$/i, FileImage],
+  [/\.(mp4|mov|mkv|webm|avi|m4v)$/i, FileVideo],
+  [/\.(mp3|m4a|wav|flac|ogg|opus|aac)$/i, FileAudio],
+  [/\.(zip|7z|rar|tar|t?gz|xz|zst|dmg|iso)$/i, FileArchive],
+  [/\.(pdf|txt|md|docx?|odt|rtf|csv|xlsx?|pptx?|key)$/i, FileText],
+];
+
+export function iconOf({ kind, origin, name }: LinkView): LucideIcon {
+  if (kind === 'folder') return Folder;
+  if (origin === 'pasted' && name.endsWith('.txt')) return ClipboardType;
+  return FILE_ICONS.find(([names]) => names.test(name))?.[1] ?? File;
+}
+
+/** A link's state as of `now`, which may be later than main's answer. */
+export function wordState(link: LinkView, now: number): { text: string; tone: Tone; open: boolean } {
+  switch (linkState(link, now)) {
+    case 'live':
+      return { text: `${formatSpan(link.expiresAt - now)} left`, tone: 'accent', open: true };
+    case 'not-yet':
+      return { text: `Opens ${formatRelative(link.notBefore ?? now, now)}`, tone: 'warning', open: true };
+    case 'used-up':
+      return { text: 'Used up', tone: 'neutral', open: false };
+    case 'expired':
+      return { text: 'Expired', tone: 'neutral', open: false };
+    case 'revoked':
+      return { text: 'Revoked', tone: 'neutral', open: false };
+  }
+}
+
+export function wordContents({ kind, fileCount, size }: LinkView): string {
+  return kind === 'folder' ? `${plural(fileCount, 'file')}, ${formatSize(size)}` : formatSize(size);
+}
+
+export function wordDownloads({ downloads, maxDownloads }: LinkView): string {
+  if (maxDownloads === 1 && downloads === 0) return 'One time';
+  if (maxDownloads !== null)
+    return `${downloads.toLocaleString('en')} of ${plural(maxDownloads, 'download')}`;
+  return downloads === 0 ? 'No downloads' : plural(downloads, 'download');
+}
+
+const BROWSERS: [RegExp, string][] = [
+  [/Edg(e|A|iOS)?\//, 'Edge'],
+  [/Firefox\/|FxiOS\//, 'Firefox'],
+  [/Chrome\/|CriOS\//, 'Chrome'],
+  [/Safari\//, 'Safari'],
+];
+
+/** "Safari on iPhone" or "curl/8.5.0". A client chooses its own User-Agent, so this is a hint and no proof. */
+export function wordAgent(agent: string): string {
+  const browser = BROWSERS.find(([mark]) => mark.test(agent))?.[1];
+  if (!browser)
+    return /compatible; ([^;)]+)/.exec(agent)?.[1] ?? (agent.split(' ', 1).join('') || 'Unknown program');
+  const system = ['iPhone', 'iPad', 'Android', 'Windows', 'Mac', 'Linux'].find((name) =>
+    agent.includes(name),
+  );
+  return system ? `${browser} on ${system}` : browser;
+}

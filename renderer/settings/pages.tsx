@@ -1,0 +1,57 @@
+import { Globe, KeyRound, Server, SlidersHorizontal, Stethoscope, Users, type LucideIcon } from 'lucide-react';
+import type { ComponentType } from 'react';
+import type { SettingsPageId } from '../../electron/ipc/events.js';
+import { GeneralPanel } from './GeneralPanel.js';
+
+interface SettingsPage {
+  id: SettingsPageId;
+  title: string;
+  summary: string;
+  icon: LucideIcon;
+  panels: ComponentType[];
+}
+
+export const PAGES: [SettingsPage, ...SettingsPage[]] = [
+  {
+    id: 'general',
+    title: 'General',
+    summary: 'Your name, port, shortcut, start at login',
+    icon: SlidersHorizontal,
+    panels: [GeneralPanel],
+  },
+  {
+    id: 'network',
+    title: 'Network',
+    summary: 'Address, internet access, HTTPS',
+    icon: Globe,
+    panels: [],
+  },
+  {
+    id: 'keys',
+    title: 'Keys',
+    summary: 'What signs and verifies links',
+    icon: KeyRound,
+    panels: [],
+  },
+  {
+    id: 'recipients',
+    title: 'Recipients',
+    summary: 'E-mail, single sign-on, public keys',
+    icon: Users,
+    panels: [],
+  },
+  {
+    id: 'team',
+    title: 'Team server',
+    summary: 'Share from a server that is always on',
+    icon: Server,
+    panels: [],
+  },
+  {
+    id: 'checks',
+    title: 'Checks',
+    summary: 'Find out why a link does not open',
+    icon: Stethoscope,
+    panels: [],
+  },
+];

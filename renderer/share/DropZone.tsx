@@ -1,0 +1,64 @@
+import { File, Folder } from 'lucide-react';
+import { formatSize, plural, printable } from '../../core/format.js';
+import type { ScanProgress } from '../../core/shares/types.js';
+import { isMac } from '../bridge.js';
+import { Button } from '../components/index.js';
+import { Mark } from '../components/Mark.js';
+
+export function DropZone({
+  dragging,
+  onChoose,
+}: {
+  dragging: boolean;
+  onChoose: (kind: 'file' | 'folder') => void;
+}) {
+  return (
+    <div className="drop-zone" data-state={dragging ? 'dragging' : 'idle'}>
+      <span className="drop-mark">
+        <Mark />
+      </span>
+      <h2>{dragging ? 'Drop to make the link' : 'Drop files or a folder'}</h2>
+      <p className="muted">The link is copied at once. Nothing is uploaded.</p>
+      <div className="row">
+        <Button icon={File} onClick={() => onChoose('file')}>
+          Choose files
+        </Button>
+        <Button icon={Folder} onClick={() => onChoose('folder')}>
+          Choose a folder
+        </Button>
+      </div>
+      <p className="small muted drop-paste">
+        or paste an image or text with <kbd>{isMac ? '⌘ V' : 'Ctrl V'}</kbd>
+      </p>
+    </div>
+  );
+}
+
+export function Scanning({
+  name,
+  progress,
+  onCancel,
+}: {
+  name: string;
+  progress?: ScanProgress;
+  onCancel: () => void;
+}) {
+  return (
+    <div className="drop-zone" data-state="working">
+      <span className="drop-mark">
+        <Mark />
+      </span>
+      <h2 className="truncate">
+        Preparing <bdi>{printable(name)}</bdi>
+      </h2>
+      <p className="muted scan-count">
+        {progress
+          ? `${plural(progress.fileCount, 'file')} · ${formatSize(progress.size)} so far`
+          : 'One moment…'}
+      </p>
+      <div className="row">
+        <Button onClick={onCancel}>Cancel</Button>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,50 @@
+import { Clock, Hash, Lock, Users } from 'lucide-react';
+import { HOUR } from '../../core/time.js';
+import { Badge, Disclosure, Switch } from '../components/index.js';
+import { localInputValue, wordLimit, type Draft } from './draft.js';
+import { TimeField } from './ExpiryChoice.js';
+import { LimitRule, PasswordRule, PlainHttpWarning, RecipientsRule } from './RuleFields.js';
+
+/** The rules of the next link. Folded, it still shows which of them are on. */
+export function MoreOptions({ draft, onChange }: { draft: Draft; onChange: (draft: Draft) => void }) {
+  const { downloads, password, recipients, opens } = draft;
+  const set = (rule: keyof Draft) => (value: string | undefined) => onChange({ ...draft, [rule]: value });
+  const active = [
+    downloads !== undefined && { icon: Hash, text: wordLimit(Number(downloads)) },
+    password !== undefined && { icon: Lock, text: 'Password' },
+    recipients !== undefined && { icon: Users, text: 'Only for' },
+    opens !== undefined && { icon: Clock, text: 'Opens later' },
+  ].filter((rule) => rule !== false);
+
+  const summary = (
+    <>
+      <span className="options-title">More options</span>
+      <span className="row wrap options-active">
+        {active.map(({ icon, text }) => (
+          <Badge key={text} tone="accent" icon={icon}>
+            {text}
+          </Badge>
+        ))}
+      </span>
+    </>
+  );
+  return (
+    <Disclosure summary={summary}>
+      <div className="card rules">
+        <LimitRule value={downloads} onChange={set('downloads')} />
+        <PasswordRule value={password} onChange={set('password')} />
+        <RecipientsRule value={recipients} onChange={set('recipients')} />
+        <div className="rule">
+          <Switch
+            label="Opens later"
+            hint="Send the link now, let it work from a set time"
+            checked={opens !== undefined}
+            onChange={(on) => set('opens')(on ? localInputValue(Date.now() + HOUR) : undefined)}
+          />
+          {opens !== undefined && <TimeField label="Opens" value={opens} onChange={set('opens')} />}
+        </div>
+      </div>
+      {(password ?? recipients) !== undefined && <PlainHttpWarning />}
+    </Disclosure>
+  );
+}

@@ -1,0 +1,113 @@
+import { Dices } from 'lucide-react';
+import { invoke } from '../bridge.js';
+import { Button, CopyButton, Field, Input, Notice, Switch, toastError } from '../components/index.js';
+import { useNavigate, useStatus } from '../hooks/index.js';
+
+/** One rule of a link: a switch, and its field while it is on. */
+interface RuleProps {
+  value: string | undefined;
+  onChange: (value: string | undefined) => void;
+}
+
+export function LimitRule({ value, onChange }: RuleProps) {
+  return (
+    <div className="rule rule-inline">
+      <Switch
+        label={value === undefined || value === '1' ? 'One time' : 'Download limit'}
+        hint={
+          value === undefined || value === '1'
+            ? 'Ends after the first download'
+            : 'Ends after this many downloads'
+        }
+        checked={value !== undefined}
+        onChange={(on) => onChange(on ? '1' : undefined)}
+      >
+        {value !== undefined && (
+          <Input
+            type="number"
+            min={1}
+            aria-label="Number of downloads"
+            value={value}
+            onChange={(event) => onChange(event.target.value)}
+          />
+        )}
+      </Switch>
+    </div>
+  );
+}
+
+/** `kept` says that the link has a password already, which an empty field leaves as it is. */
+export function PasswordRule({ value, onChange, kept }: RuleProps & { kept?: boolean }) {
+  return (
+    <div className="rule">
+      <Switch
+        label="Password"
+        hint="Send it by another way than the link"
+        checked={value !== undefined}
+        onChange={(on) => onChange(on ? '' : undefined)}
+      />
+      {value !== undefined && (
+        <div className="row">
+          <Input
+            mono={value !== ''}
+            aria-label="The password"
+            autoComplete="off"
+            placeholder={kept ? 'Unchanged' : 'Type a password'}
+            value={value}
+            onChange={(event) => onChange(event.target.value)}
+          />
+          {value && <CopyButton iconOnly variant="secondary" label="Copy the password" text={value} />}
+          <Button
+            icon={Dices}
+            onClick={() => void invoke('share.suggestPassword').then(onChange, toastError)}
+          >
+            Suggest
+          </Button>
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function RecipientsRule({ value, onChange }: RuleProps) {
+  return (
+    <div className="rule">
+      <Switch
+        label="Only for"
+        hint="Recipients prove who they are"
+        checked={value !== undefined}
+        onChange={(on) => onChange(on ? '' : undefined)}
+      />
+      {value !== undefined && (
+        <Field
+          label="Recipients"
+          hideLabel
+          hint="E-mail addresses, @domain, user:name, role:name or public keys, with commas between."
+        >
+          <Input
+            placeholder="name@example.com, @example.org"
+            value={value}
+            onChange={(event) => onChange(event.target.value)}
+          />
+        </Field>
+      )}
+    </div>
+  );
+}
+
+/** For a link with a password or recipients: shown when these would cross a network in the clear. */
+export function PlainHttpWarning() {
+  const navigate = useNavigate();
+  const reach = useStatus()?.reach;
+  if (!reach || reach.encrypted || reach.scope === 'computer' || reach.via?.kind === 'tailscale') return null;
+  const action = (
+    <Button size="small" onClick={() => navigate({ view: 'settings', page: 'network' })}>
+      Set up HTTPS
+    </Button>
+  );
+  return (
+    <Notice tone="warning" action={action}>
+      Without HTTPS, others on the way can read the password or the sign-in, and the file.
+    </Notice>
+  );
+}

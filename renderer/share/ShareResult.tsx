@@ -1,0 +1,75 @@
+import { Check, Plus } from 'lucide-react';
+import { formatLocalTime, plural, printable } from '../../core/format.js';
+import type { ShareRemark } from '../../core/shares/types.js';
+import type { FinishedShare, Remarks } from '../../electron/shares.js';
+import { Button, CopyField, Disclosure, Notice } from '../components/index.js';
+import { LinkActions } from '../links/LinkActions.js';
+import { LinkCard } from '../links/LinkCard.js';
+import { QrCode } from '../links/QrCode.js';
+
+function RemarkList({ remarks: { count, first } }: { remarks: Remarks }) {
+  return (
+    <ul className="remarks selectable">
+      {first.map(({ name, reason }: ShareRemark) => (
+        <li key={name}>
+          <bdi className="mono">{printable(name)}</bdi> <span className="muted">{reason}</span>
+        </li>
+      ))}
+      {count > first.length && (
+        <li className="muted">and {(count - first.length).toLocaleString('en')} more</li>
+      )}
+    </ul>
+  );
+}
+
+/** The link that was just made, with all that the sender should know before sending it. */
+export function ShareResult({ share, onDone }: { share: FinishedShare; onDone: () => void }) {
+  const { link, warnings, leftOut } = share;
+  return (
+    <div className="page share-result">
+      <div className="row result-head">
+        <span className="result-check">
+          <Check />
+        </span>
+        <h2 className="grow">
+          <span role="status">Link copied</span>
+        </h2>
+        <Button icon={Plus} onClick={onDone}>
+          Share another
+        </Button>
+      </div>
+      {warnings.count > 0 && (
+        <Notice tone="warning" title="This may hold secrets. Check before you send the link.">
+          <RemarkList remarks={warnings} />
+        </Notice>
+      )}
+      {leftOut.count > 0 && (
+        <Notice tone="neutral">
+          <Disclosure summary={`${plural(leftOut.count, 'item')} left out`}>
+            <RemarkList remarks={leftOut} />
+          </Disclosure>
+        </Notice>
+      )}
+      <div className="card result-card">
+        {link ? (
+          <LinkCard link={link}>
+            <LinkActions link={link} />
+          </LinkCard>
+        ) : (
+          <div className="link-card">
+            <QrCode text={share.url} />
+            <div className="stack">
+              <div>
+                <h3 className="link-title" dir="auto">
+                  {printable(share.name)}
+                </h3>
+                <p className="muted">From the team server · Expires {formatLocalTime(share.expiresAt)}</p>
+              </div>
+              <CopyField text={share.url} variant="primary" />
+            </div>
+          </div>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,71 @@
+import './share.css';
+import { invoke } from '../bridge.js';
+import { Button, Notice, toastError } from '../components/index.js';
+import type { Failure } from '../../core/failure.js';
+import { useNavigate, useQuery } from '../hooks/index.js';
+import { DropZone, Scanning } from './DropZone.js';
+import { ExpiryChoice } from './ExpiryChoice.js';
+import { MoreOptions } from './MoreOptions.js';
+import { ShareResult } from './ShareResult.js';
+import type { Sharing } from './useSharing.js';
+
+const clear = () => void invoke('share.clear').catch(toastError);
+
+function ShareFailure({
+  failure,
+  onRetry,
+  onDismiss,
+}: {
+  failure: Failure;
+  onRetry?: () => void;
+  onDismiss: () => void;
+}) {
+  const navigate = useNavigate();
+  return (
+    <Notice tone="danger" title="No link was made" onDismiss={onDismiss}>
+      {failure.message}
+      {onRetry && (
+        <div className="row banner-actions">
+          <Button size="small" onClick={onRetry}>
+            Try again
+          </Button>
+          {failure.code === 'not_configured' && (
+            <Button size="small" onClick={() => navigate({ view: 'settings', page: 'recipients' })}>
+              Set it up
+            </Button>
+          )}
+        </div>
+      )}
+    </Notice>
+  );
+}
+
+export function ShareView({ sharing, dragging }: { sharing: Sharing; dragging: boolean }) {
+  const state = useQuery('share.state', undefined, ['share.changed', 'store.changed', 'server.changed']).data;
+  if (state?.phase === 'done' && !dragging && !sharing.error) {
+    return <ShareResult key={state.url} share={state} onDone={clear} />;
+  }
+
+  return (
+    <div className="page share-view">
+      {sharing.error ? (
+        <ShareFailure failure={sharing.error} onDismiss={sharing.clearError} />
+      ) : (
+        state?.phase === 'failed' && (
+          <ShareFailure failure={state.failure} onRetry={sharing.retry} onDismiss={clear} />
+        )
+      )}
+      {state?.phase === 'working' && !dragging ? (
+        <Scanning name={state.name} progress={state.progress} onCancel={clear} />
+      ) : (
+        <DropZone dragging={dragging} onChoose={sharing.choose} />
+      )}
+      <ExpiryChoice
+        expiry={sharing.expiry}
+        opensLater={sharing.draft.opens !== undefined}
+        onChange={sharing.setExpiry}
+      />
+      <MoreOptions draft={sharing.draft} onChange={sharing.setDraft} />
+    </div>
+  );
+}
