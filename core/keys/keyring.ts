@@ -10,7 +10,7 @@ import type { Algorithm } from '../tokens/algorithms.js';
 import { configuredKey, readConfiguredKey } from './configured.js';
 import { generateJwk } from './generate.js';
 import { canSign, publicJwk } from './jwk.js';
-import { checkKey, checkKeyName, type KeyToImport, nextKeyName } from './rules.js';
+import { checkKey, checkKeyName, defaultKeyName, type KeyToImport, nextKeyName } from './rules.js';
 import type { Key, KeyUse, Vault } from './types.js';
 
 const SIGNING_KEY = 'signing-key';
@@ -176,7 +176,7 @@ export class Keyring {
       return (key = store.db.write(() => {
         const first = rival?.();
         if (first) return first;
-        const name = wanted.name ?? this.#freeName(use);
+        const name = wanted.name ?? defaultKeyName(use, facts.id);
         if (this.list().some((other) => other.name === name)) {
           throw new LapseError(
             'conflict',

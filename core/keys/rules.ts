@@ -41,7 +41,12 @@ export function checkKey({ use, jwk, alg = algorithmsFor(jwk)[0], allowWeak }: K
   return alg;
 }
 
-/** `links-1`, `links-2`…: one past the highest in use. */
+/** Differs between homes, so that another sender's link is not taken for a forgery of ours. */
+export function defaultKeyName(use: KeyUse, id: string): string {
+  return `${use}-k${id.slice(0, 5)}`;
+}
+
+/** After `backend` comes `backend-2`: one past the highest in use. */
 export function nextKeyName(after: string, taken: string[]): string {
   const stem = after.replace(/-\d+$/, '').slice(0, 56);
   const numbers = taken.map((name) => {

@@ -47,6 +47,11 @@ export class GrantTable {
     );
   }
 
+  touch(id: string, now: number): void {
+    const update = () => this.db.run('UPDATE grants SET seen_at = ? WHERE id = ?', now, id);
+    this.db.write(update, { durable: false, announce: false });
+  }
+
   /** When the link's last download finished; `Infinity` while one has not. */
   lastFinish(linkId: string): number {
     const row = this.db.get<{ open: number; last: number | null }>(

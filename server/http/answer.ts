@@ -1,0 +1,44 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import type { Html } from '../pages/html.js';
+import { PAGE_POLICY } from '../pages/layout.js';
+import { refusalPage } from '../pages/refusal.js';
+import type { Refusal } from './refusal.js';
+
+/** On every answer but a file's, which has its own. */
+export const COMMON_HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': PAGE_POLICY,
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+  'x-robots-tag': 'noindex, nofollow',
+};
+
+const HTML = 'text/html; charset=utf-8';
+
+export function acceptsHtml({ headers }: Pick<IncomingMessage, 'headers'>): boolean {
+  // wget2 asks for HTML by default, and wants the file.
+  if (headers['user-agent']?.toLowerCase().startsWith('wget/2')) return false;
+  return /\btext\/html\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headers.accept ?? '');
+}
+
+export function sendPage(reply: FastifyReply, page: Html, status = 200): FastifyReply {
+  return reply.code(status).type(HTML).send(page.text);
+}
+
+export function refusalJson({ code, title, message }: Refusal) {
+  return { error: { code, message: `${title}. ${message}` } };
+}
+
+/** A refusal as a page, JSON or plain text, whichever the client reads. */
+export function refusalAnswer(request: Pick<IncomingMessage, 'headers'>, refusal: Refusal, json = false) {
+  const answer = (type: string, body: string) => ({
+    headers: { ...COMMON_HEADERS, ...refusal.extras.headers, 'content-type': type },
+    body,
+  });
+  if (!json && acceptsHtml(request)) return answer(HTML, (refusal.extras.page ?? refusalPage(refusal)).text);
+  if (json || request.headers.accept?.startsWith('application/json')) {
+    return answer('application/json; charset=utf-8', JSON.stringify(refusalJson(refusal)));
+  }
+  return answer('text/plain; charset=utf-8', `${refusal.title}. ${refusal.message}\n`);
+}

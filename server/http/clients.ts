@@ -1,0 +1,31 @@
+import type { IncomingMessage } from 'node:http';
+import { acceptsHtml } from './answer.js';
+
+/** Programs that a person runs in order to download. HTTP libraries are left out: scanners are built on them. */
+const DOWNLOAD_TOOL =
+  /^(curl|wget2?|aria2c?|httpie|xh|axel|lftp|lapse|fdm|free download manager)\b|\b(Windows)?PowerShell\//i;
+
+/** What chat apps and search engines call themselves when they fetch a preview. */
+const PREVIEWER = /bot[/-]|\b\w*(?<!cu)bot\b|preview|facebookexternalhit|^whatsapp\/|crawler|spider/i;
+
+/** Whether a machine fetches this ahead of any person's wish. */
+function isUnasked({ headers }: IncomingMessage): boolean {
+  const purpose = [headers['sec-purpose'], headers.purpose, headers['x-purpose'], headers['x-moz']].join();
+  return /prefetch|prerender|preview/i.test(purpose) || PREVIEWER.test(headers['user-agent'] ?? '');
+}
+
+/** Whether a GET or HEAD of a link starts a download, or gets the page. On a limited link, doubt means the page. */
+export function startsDownload(
+  request: IncomingMessage,
+  { asked, limited }: { asked: boolean; limited: boolean },
+): boolean {
+  if (isUnasked(request)) return false;
+  if (asked) return true;
+  return !acceptsHtml(request) && (!limited || DOWNLOAD_TOOL.test(request.headers['user-agent'] ?? ''));
+}
+
+/** Where a request's one range starts, and whether it runs to the end, as a resume does. */
+export function resumePoint({ headers }: IncomingMessage): { start: number; toEnd: boolean } | undefined {
+  const [, start, end] = /^bytes=([1-9]\d*)-(\d*)$/.exec(headers.range ?? '') ?? [];
+  return start ? { start: Number(start), toEnd: !end } : undefined;
+}

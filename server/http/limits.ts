@@ -1,0 +1,16 @@
+import { MINUTE, SECOND } from '../../core/time.js';
+
+/** What the server takes. Each is well above real use, and docs/configuration.md lists them. */
+export const LIMITS = {
+  urlBytes: 16 * 1024,
+  headerBytes: 32 * 1024,
+  bodyBytes: 64 * 1024,
+  /** From the first byte of a request to its last. */
+  requestMs: 30 * SECOND,
+  /** Longer than the minute for which proxies keep an idle connection. */
+  keepAliveMs: 72 * SECOND,
+  connections: 8192,
+  connectionsPerAddress: 1024,
+  linkRequests: { count: 3000, windowMs: MINUTE },
+  wrongPasswords: { count: 10, windowMs: 10 * MINUTE },
+} as const;

@@ -1,0 +1,117 @@
+import { once } from 'node:events';
+import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
+import { createServer as createHttpsServer, Server as HttpsServer } from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import { LapseError, messageOf, systemCode } from '../../core/errors.js';
+import { printable } from '../../core/format.js';
+import { LIMITS } from './limits.js';
+import { networkOf } from './rate-limit.js';
+import { plainAddress } from './visit.js';
+
+export interface ListenOptions {
+  host?: string;
+  port: number;
+  tls?: { cert: string; key: string };
+  /** Whether an address speaks for many clients, and so may hold more connections than one. */
+  isProxy: (address: string) => boolean;
+  onError: (error: Error) => void;
+}
+
+export interface Listener {
+  port: number;
+  renew(tls: { cert: string; key: string }): void;
+  /** Frees the port. Requests that are running go on, and the promise resolves when they have ended. */
+  close(): Promise<void>;
+  cutConnections(): void;
+}
+
+export async function listen(handler: RequestListener, options: ListenOptions): Promise<Listener> {
+  const settings = {
+    maxHeaderSize: LIMITS.headerBytes,
+    headersTimeout: LIMITS.requestMs,
+    requestTimeout: LIMITS.requestMs,
+    keepAliveTimeout: LIMITS.keepAliveMs,
+  };
+  const { tls } = options;
+  const server: Server = tls
+    ? createHttpsServer(
+        { ...settings, cert: tls.cert, key: tls.key, handshakeTimeout: LIMITS.requestMs },
+        handler,
+      )
+    : createHttpServer(settings, handler);
+  server.maxConnections = LIMITS.connections;
+  const sockets = trackConnections(server, options.isProxy);
+
+  try {
+    await once(
+      server.listen({ host: options.host?.replace(/^\[|\]$/g, ''), port: options.port }),
+      'listening',
+    );
+  } catch (cause) {
+    throw new LapseError('port_unavailable', whyNotListening(cause, options), { cause });
+  }
+  server.on('error', options.onError);
+
+  let closed: Promise<void> | undefined;
+  return {
+    port: (server.address() as AddressInfo).port,
+    renew({ cert, key }) {
+      if (server instanceof HttpsServer) server.setSecureContext({ cert, key });
+    },
+    close() {
+      return (closed ??= new Promise((resolve) => {
+        // close() ends only the connections that are idle now; the others become so as their answers end.
+        const sweep = setInterval(() => {
+          server.closeIdleConnections();
+        }, 100);
+        server.close(() => {
+          clearInterval(sweep);
+          resolve();
+        });
+      }));
+    },
+    cutConnections() {
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}
+
+/** Keeps one address from taking all the connections. */
+function trackConnections(server: Server, isProxy: ListenOptions['isProxy']): Set<Socket> {
+  const sockets = new Set<Socket>();
+  const counts = new Map<string, number>();
+  server.on('connection', (socket: Socket) => {
+    const address = plainAddress(socket.remoteAddress);
+    const network = networkOf(address);
+    const count = counts.get(network) ?? 0;
+    if (count >= LIMITS.connectionsPerAddress && !isProxy(address)) {
+      socket.destroy();
+      return;
+    }
+    counts.set(network, count + 1);
+    sockets.add(socket);
+    socket.once('close', () => {
+      sockets.delete(socket);
+      const left = (counts.get(network) ?? 1) - 1;
+      if (left > 0) counts.set(network, left);
+      else counts.delete(network);
+    });
+  });
+  return sockets;
+}
+
+function whyNotListening(error: unknown, { host = '', port }: ListenOptions): string {
+  const anotherPort = 'Choose another in Settings, with --port or with LAPSE_PORT.';
+  switch (systemCode(error)) {
+    case 'EADDRINUSE':
+      return `Port ${port} is already in use, by another program or another Lapse. ${anotherPort}`;
+    case 'EACCES':
+      return `This user may not listen on port ${port}. ${anotherPort}`;
+    case 'EADDRNOTAVAIL':
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return `"${printable(host)}" is not an address of this computer. Change the host, or leave it out to listen on all.`;
+    default:
+      return `Cannot listen on port ${port}: ${messageOf(error)}. ${anotherPort}`;
+  }
+}

@@ -1,0 +1,37 @@
+import { formatSpan, plural, printable } from '../../core/format.js';
+import type { Link } from '../../core/links/types.js';
+import type { Visit } from '../http/visit.js';
+import { html, type Html } from './html.js';
+import { icon } from './icons.js';
+
+/** What every page of a link knows. */
+export interface About {
+  link: Link;
+  visit: Visit;
+  now: number;
+  /** The name that the recipient proved. */
+  caller?: string;
+}
+
+export function senderOf({ sender }: Link): Html {
+  return sender ? html`<bdi>${printable(sender)}</bdi>` : html`the sender`;
+}
+
+/** Time left, downloads left, and who is signed in. */
+export function facts({ link, now, caller }: About): Html {
+  const expiry = new Date(link.expiresAt);
+  return html`<ul class="facts">
+    <li>
+      ${icon('clock')}<time datetime="${expiry.toISOString()}" title="${expiry.toUTCString()}"
+        >Expires in ${formatSpan(link.expiresAt - now)}</time
+      >
+    </li>
+    ${link.maxDownloads !== null && html`<li>${icon('download')}${downloadsLeft(link.maxDownloads, link.downloads)}</li>`}
+    ${caller && html`<li>${icon('person')}<bdi>${printable(caller)}</bdi></li>`}
+  </ul>`;
+}
+
+function downloadsLeft(limit: number, used: number): string {
+  if (used >= limit) return 'Held for you until your download finishes';
+  return limit === 1 ? 'Can be downloaded once' : `${plural(limit - used, 'download')} left`;
+}

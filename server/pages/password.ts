@@ -1,0 +1,38 @@
+import { printable } from '../../core/format.js';
+import { previewKind } from '../delivery/plan.js';
+import { type About, facts, senderOf } from './about.js';
+import { html, type Html } from './html.js';
+import { icon } from './icons.js';
+import { page, plainHttpWarning } from './layout.js';
+
+export function passwordPage(about: About, { wrong }: { wrong: boolean }): Html {
+  const { link, visit } = about;
+  const isFile = link.kind === 'file';
+  const canPreview = link.maxDownloads === null && previewKind(link.name) !== undefined;
+  const buttons = isFile
+    ? html`<button>${icon('download')} Download</button>
+        ${canPreview && html`<button class="plain" name="show" value="1">Preview first</button>`}`
+    : html`<button name="show" value="1">Show the files</button>`;
+  return page({
+    // The name of several files holds the first one's.
+    title: isFile ? printable(link.name) : 'Protected files',
+    icon: 'lock',
+    lead: html`Enter the password from ${senderOf(link)}.`,
+    body: html`${plainHttpWarning(visit, 'the password and the download')}
+      <form method="post">
+        <label for="password">Password</label>
+        <input
+          id="password"
+          name="password"
+          type="password"
+          autocomplete="off"
+          required
+          autofocus
+          ${wrong && html`aria-invalid="true" aria-describedby="error"`}
+        />
+        ${wrong && html`<p class="error" id="error" role="alert">That password is wrong. Try again.</p>`}
+        ${buttons}
+      </form>
+      ${facts(about)}`,
+  });
+}

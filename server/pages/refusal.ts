@@ -1,0 +1,12 @@
+import type { Refusal } from '../http/refusal.js';
+import type { Html } from './html.js';
+import { page } from './layout.js';
+
+export function refusalPage({ status, title, message }: Refusal): Html {
+  return page({
+    title,
+    lead: message,
+    icon: status === 410 || status === 429 ? 'clock' : 'alert',
+    quiet: true,
+  });
+}

@@ -1,0 +1,92 @@
+import { formatSize, plural, printable } from '../../core/format.js';
+import type { ShareEntry } from '../../core/shares/types.js';
+import { type About, facts, senderOf } from './about.js';
+import { html, type Html } from './html.js';
+import { icon } from './icons.js';
+import { page } from './layout.js';
+
+export type Preview =
+  { kind: 'image' | 'audio' | 'video'; src: string } | { kind: 'text'; text: string; cut: boolean };
+
+export interface Listing {
+  files: ShareEntry[];
+  /** The number of the first file. */
+  first: number;
+  page: number;
+  pages: number;
+}
+
+/** A form, not a link: nothing that only follows links can spend a download. */
+function downloadForm(label: string): Html {
+  return html`<form method="post"><button>${icon('download')} ${label}</button></form>`;
+}
+
+export function filePage(about: About, size: number, preview?: Preview): Html {
+  const { link } = about;
+  return page({
+    title: printable(link.name),
+    icon: preview && preview.kind !== 'audio' ? undefined : 'file',
+    lead: html`${formatSize(size)}${link.sender && html` · from ${senderOf(link)}`}`,
+    wide: preview && preview.kind !== 'audio',
+    body: html`${preview && showPreview(preview)} ${downloadForm('Download')} ${facts(about)}`,
+  });
+}
+
+function showPreview(preview: Preview): Html {
+  switch (preview.kind) {
+    case 'image':
+      return html`<img src="${preview.src}" alt="Preview of the file" />`;
+    case 'audio':
+      return html`<audio src="${preview.src}" controls preload="metadata"></audio>`;
+    case 'video':
+      return html`<video src="${preview.src}" controls playsinline preload="metadata"></video>`;
+    case 'text':
+      return html`<pre tabindex="0" role="region" aria-label="Preview of the file">${preview.text}</pre>
+        ${preview.cut && html`<p class="hint">This is the start of the file. Download it for the rest.</p>`}`;
+  }
+}
+
+export function folderPage(about: About, listing: Listing): Html {
+  const { link } = about;
+  const rows = listing.files.map((file, at) => fileRow(file, listing.first + at, link.paths.length === 1));
+  return page({
+    title: printable(link.name),
+    icon: 'folder',
+    lead: html`${plural(link.fileCount, 'file')} · ${formatSize(link.size)} · from ${senderOf(link)}`,
+    wide: true,
+    body: html`${downloadForm('Download all')} ${facts(about)}
+    ${
+      rows.length > 0 &&
+      html`<form method="post">
+        <ul class="files">
+          ${rows}
+        </ul>
+      </form>`
+    }
+    ${listing.pages > 1 && pager(listing)}`,
+  });
+}
+
+/** The entries of one folder all start with its name, which the title gives. */
+function fileRow({ name, size }: ShareEntry, index: number, inOneFolder: boolean): Html {
+  const parts = printable(name)
+    .split('/')
+    .slice(inOneFolder ? 1 : 0);
+  const place = parts.slice(0, -1).map((part) => html`<bdi>${part}</bdi>/`);
+  return html`<li>
+    ${icon('file')}
+    <span class="name"><span class="place">${place}</span><bdi>${parts.at(-1)}</bdi></span>
+    <span class="size">${formatSize(size)}</span>
+    <button class="plain" name="file" value="${index}" aria-label="Download ${parts.join('/')}">
+      ${icon('download')}
+    </button>
+  </li>`;
+}
+
+function pager({ page, pages }: Listing): Html {
+  const to = (target: number, label: string) =>
+    target >= 1 && target <= pages ? html`<a href="?page=${target}">${label}</a>` : html`<span></span>`;
+  return html`<nav aria-label="Pages">
+    ${to(page - 1, 'Previous')}<span>Page ${page} of ${pages}</span>${to(page + 1, 'Next')}
+  </nav>`;
+}

@@ -1,0 +1,67 @@
+/** The look of the recipient pages. Its colours are the window's. */
+export const STYLE = `
+:root { color-scheme: light dark; --bg: #f5f7f7; --surface: #fff; --sunken: #f1f4f4; --border: #e0e5e5;
+  --edge: #84918f; --text: #14201f; --muted: #566564; --accent: #0d7d74; --accent-hover: #0a6a62;
+  --accent-text: #0a6f67; --accent-soft: #e2f3f1; --on-accent: #fff; --warning: #875400; --warning-soft: #fdf3dc;
+  --danger: #b92b27; --shadow: 0 1px 2px #1028260d, 0 20px 48px -20px #10282638 }
+@media (prefers-color-scheme: dark) {
+  :root { --bg: #111616; --surface: #1a2121; --sunken: #121818; --border: #283131; --edge: #667573;
+    --text: #e9efee; --muted: #9caba9; --accent: #3cd0c0; --accent-hover: #62dccf; --accent-text: #3cd0c0;
+    --accent-soft: #14312f; --on-accent: #04211e; --warning: #f0bd5c; --warning-soft: #30260f; --danger: #ff8f87;
+    --shadow: 0 1px 2px #0005, 0 20px 48px -20px #000b }
+}
+* { box-sizing: border-box; margin: 0 }
+body { display: flex; flex-direction: column; align-items: center; justify-content: center; gap: 20px;
+  min-height: 100vh; min-height: 100dvh; padding: 24px 16px; color: var(--text); background: var(--bg);
+  font: 15px/1.5 -apple-system, BlinkMacSystemFont, 'Segoe UI', Inter, system-ui, sans-serif }
+main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 20px; width: 100%; max-width: 440px;
+  padding: clamp(20px, 6vw, 32px); background: var(--surface); border: 1px solid var(--border);
+  border-radius: 20px; box-shadow: var(--shadow) }
+main.wide { max-width: 640px }
+header { display: grid; grid-template-columns: minmax(0, 1fr); justify-items: center; gap: 4px; text-align: center;
+  overflow-wrap: anywhere }
+h1 { font-size: 21px; font-weight: 650; line-height: 1.3; letter-spacing: -.01em }
+header p, footer, .hint { color: var(--muted) }
+footer, .hint { font-size: 13px; text-align: center }
+footer .icon { width: 15px; height: 15px; vertical-align: -3px; color: var(--accent-text) }
+a { color: var(--accent-text) }
+code, pre { font: 13px/1.55 ui-monospace, 'SF Mono', Menlo, Consolas, 'Noto Sans Mono', monospace }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px }
+.icon { flex: none; width: 18px; height: 18px; fill: none; stroke: currentColor; stroke-width: 1.8;
+  stroke-linecap: round; stroke-linejoin: round }
+.emblem { display: grid; place-items: center; width: 64px; height: 64px; margin-bottom: 12px; border-radius: 18px;
+  color: var(--accent-text); background: var(--accent-soft) }
+.emblem.quiet { color: var(--muted); background: var(--sunken) }
+.emblem .icon { width: 30px; height: 30px; stroke-width: 1.6 }
+form { display: grid; grid-template-columns: minmax(0, 1fr); gap: 10px }
+label { font-size: 13px; font-weight: 600 }
+input, button, .button { min-height: 48px; padding: 0 16px; border-radius: 12px; font: inherit; font-size: 16px }
+input { width: 100%; color: inherit; background: var(--surface); border: 1px solid var(--edge) }
+input[aria-invalid=true] { border-color: var(--danger) }
+button, .button { display: flex; align-items: center; justify-content: center; gap: 8px; border: 1px solid transparent;
+  color: var(--on-accent); background: var(--accent); font-weight: 600; text-decoration: none; cursor: pointer }
+button:hover, .button:hover { background: var(--accent-hover) }
+.plain { color: var(--accent-text); background: none }
+.plain:hover { background: var(--accent-soft) }
+.error { color: var(--danger); font-size: 14px }
+.warning { display: flex; gap: 10px; padding: 12px; border-radius: 12px; font-size: 13px; color: var(--warning);
+  background: var(--warning-soft) }
+ul { padding: 0; list-style: none }
+.facts { display: flex; flex-wrap: wrap; justify-content: center; gap: 4px 18px; font-size: 13px; color: var(--muted) }
+.facts li { display: flex; align-items: center; gap: 6px; overflow-wrap: anywhere }
+.facts .icon { width: 15px; height: 15px }
+img, video, audio { display: block; width: 100% }
+img, video, pre { max-height: 50vh; border-radius: 12px; background: var(--sunken) }
+img { object-fit: scale-down }
+pre { padding: 14px; overflow: auto; white-space: pre-wrap; overflow-wrap: anywhere; tab-size: 4; unicode-bidi: plaintext }
+.files { border-top: 1px solid var(--border) }
+.files li { display: flex; align-items: center; gap: 10px; padding: 2px 0; border-bottom: 1px solid var(--border);
+  font-size: 14px }
+.files li > .icon, .files .size, .files .place { color: var(--muted) }
+.files .name { flex: 1; min-width: 0; padding: 6px 0; overflow-wrap: anywhere }
+.files .size { font-size: 13px; font-variant-numeric: tabular-nums; white-space: nowrap }
+.files button { flex: none; width: 44px; min-height: 44px; padding: 0 }
+nav { display: grid; grid-template-columns: 1fr auto 1fr; align-items: center; font-size: 14px; color: var(--muted) }
+nav a { padding: 10px 0 }
+nav > :last-child { text-align: end }
+`.replace(/\n\s*/g, ' ');

@@ -1,0 +1,16 @@
+import type { FastifyInstance } from 'fastify';
+import type { ServerContext } from '../context.js';
+import { ResourceRoute } from './resource.js';
+
+/** Every route but `/file`. All are always registered: one that is off until configured answers 404 by itself. */
+export async function registerRoutes(app: FastifyInstance, context: ServerContext): Promise<void> {
+  app.get('/healthz', (_request, reply) => reply.send('ok\n'));
+  app.get('/.well-known/jwks.json', { config: { json: true } }, () => ({
+    keys: context.lapse.keyring
+      .list('links')
+      .flatMap(({ publicJwk, name, alg }) => (publicJwk ? { ...publicJwk, kid: name, alg, use: 'sig' } : [])),
+  }));
+  const resource = new ResourceRoute(context);
+  resource.register(app);
+  await app.after();
+}
