@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { formatLocalTime, formatSize, printable } from '../../core/format.js';
+import { withLapse } from '../home.js';
+import { wholeNumber } from '../link-options.js';
+import { printJson, printTable, tell } from '../terminal.js';
+
+export function registerActivity(program: Command): void {
+  program
+    .command('activity')
+    .description('show who opened, downloaded or was refused a link')
+    .argument('<id-or-link>', 'an id from "lapse list", the link, or its token')
+    .option('--limit <n>', 'show this many, newest first', wholeNumber(1, 100_000), 100)
+    .option('--json', 'print an array of {"at","outcome","address","agent","caller","bytes","reason"}')
+    .action(activity);
+}
+
+async function activity(idOrLink: string, { limit, json }: { limit: number; json?: boolean }): Promise<void> {
+  const { findLink } = await import('../../core/links/lookup.js');
+  const rows = await withLapse({}, async (lapse) =>
+    lapse.store.activity.list((await findLink(lapse, idOrLink)).id, { limit }),
+  );
+  if (json) {
+    printJson(
+      rows.map(({ at, outcome, address, agent, caller, bytes, reason }) => ({
+        at: new Date(at).toISOString(),
+        outcome,
+        address,
+        agent,
+        caller,
+        bytes,
+        reason,
+      })),
+    );
+  } else if (rows.length === 0) {
+    tell('No one has opened this link yet.');
+  } else {
+    printTable(
+      ['WHEN', 'WHO', 'CLIENT', 'SENT', 'WHAT'],
+      rows.map(({ at, outcome, address, agent, caller, bytes, reason }) =>
+        [
+          formatLocalTime(at),
+          caller ? `${caller} (${address})` : address,
+          agent.slice(0, 30),
+          bytes > 0 ? formatSize(bytes) : '',
+          reason ? `${outcome}: ${reason}` : outcome,
+        ].map(printable),
+      ),
+    );
+  }
+}

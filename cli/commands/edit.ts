@@ -1,0 +1,49 @@
+import { type Command, Option } from 'commander';
+import { LapseError } from '../../core/errors.js';
+import { linkJson } from '../../core/links/json.js';
+import { withLapse } from '../home.js';
+import { addRuleFlags, passwordFromStdin, type RuleFlags } from '../link-options.js';
+import { print, printJson } from '../terminal.js';
+
+interface EditFlags extends RuleFlags {
+  unlimited?: boolean;
+  removePassword?: boolean;
+  forAnyone?: boolean;
+  json?: boolean;
+}
+
+export function registerEdit(program: Command): void {
+  const command = program
+    .command('edit')
+    .summary('change the limit, password or recipients of a link')
+    .description('Change the rules of a link that has not ended. The link itself stays the same.')
+    .argument('<id-or-link>', 'an id from "lapse list", the link, or its token');
+  addRuleFlags(command)
+    .addOption(new Option('--unlimited', 'lift the download limit').conflicts('downloads'))
+    .addOption(new Option('--remove-password', 'lift the password').conflicts('passwordStdin'))
+    .addOption(new Option('--for-anyone', 'lift the list of recipients').conflicts('for'))
+    .option('--json', 'print the link as "lapse list --json" does')
+    .addHelpText('after', '\nExample:\n  lapse edit 3f9c0a1b2c3d4e5f60718293 --downloads 5 --remove-password')
+    .action(edit);
+}
+
+async function edit(idOrLink: string, flags: EditFlags): Promise<void> {
+  const newPassword = flags.passwordStdin ? await passwordFromStdin() : undefined;
+  const rules = {
+    maxDownloads: flags.unlimited ? null : flags.downloads,
+    password: flags.removePassword ? null : newPassword,
+    recipients: flags.forAnyone ? [] : flags.for,
+  };
+  if (Object.values(rules).every((rule) => rule === undefined)) {
+    throw new LapseError('usage', 'Nothing to change. See "lapse edit --help" for what can be.');
+  }
+  const { editLink } = await import('../../core/links/change.js');
+  const { showLink } = await import('../../core/links/list.js');
+  const { describeLink, warnOfPlainHttp } = await import('../sharing.js');
+  await withLapse({}, async (lapse) => {
+    const link = showLink(lapse, await editLink(lapse, idOrLink, rules));
+    if (flags.json) printJson(linkJson(link));
+    else print(describeLink(link, lapse.now()));
+    warnOfPlainHttp(lapse, link);
+  });
+}

@@ -1,0 +1,45 @@
+import { type Command, Option } from 'commander';
+import { formatRelative, formatSize, printable } from '../../core/format.js';
+import { linkJson } from '../../core/links/json.js';
+import { LINK_STATES, type LinkState } from '../../core/links/types.js';
+import { withLapse } from '../home.js';
+import { printJson, printTable, tell } from '../terminal.js';
+
+interface ListFlags {
+  state?: LinkState;
+  search?: string;
+  urls?: boolean;
+  json?: boolean;
+}
+
+export function registerList(program: Command): void {
+  program
+    .command('list')
+    .description('list links, newest first')
+    .addOption(new Option('--state <state>', 'only links in this state').choices(LINK_STATES))
+    .option('--search <text>', 'only links with this in their name or recipients')
+    .option('--urls', 'show each link itself too')
+    .option('--json', 'print an array of {"id","name","url","expireAt","state","downloads",…}')
+    .action(list);
+}
+
+async function list({ state, search, urls, json }: ListFlags): Promise<void> {
+  const { listLinks } = await import('../../core/links/list.js');
+  const links = await withLapse({}, (lapse) => listLinks(lapse, { search, states: state && [state] }));
+  if (json) {
+    printJson(links.map(linkJson));
+  } else if (links.length === 0) {
+    tell((state ?? search) ? 'No link matches.' : 'No links yet. Make one with "lapse share FILE".');
+  } else {
+    const rows = links.map((link) => [
+      link.id,
+      link.state,
+      formatRelative(link.expiresAt, Date.now()),
+      `${link.downloads}${link.maxDownloads === null ? '' : ` of ${link.maxDownloads}`}`,
+      formatSize(link.size),
+      printable(link.name),
+      ...(urls ? [link.url] : []),
+    ]);
+    printTable(['ID', 'STATE', 'EXPIRY', 'DOWNLOADS', 'SIZE', 'NAME', ...(urls ? ['LINK'] : [])], rows);
+  }
+}

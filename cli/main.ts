@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { isLapseError, messageOf, systemCode } from '../core/errors.js';
+import { version } from '../package.json';
+import { registerActivity } from './commands/activity.js';
+import { registerEdit } from './commands/edit.js';
+import { registerList } from './commands/list.js';
+import { registerRevoke } from './commands/revoke.js';
+import { registerServe } from './commands/serve.js';
+import { registerShare } from './commands/share.js';
+import { styled, tell } from './terminal.js';
+
+const COMMANDS = [registerShare, registerServe, registerList, registerRevoke, registerEdit, registerActivity];
+
+const program = new Command('lapse')
+  .description('Signed links that expire, served from your own machine.')
+  .version(version)
+  .showHelpAfterError('Add --help to see how it is used.')
+  .exitOverride()
+  .addHelpText(
+    'after',
+    `
+Start here:
+  lapse serve report.pdf     serve a file, and print its link
+  lapse inspect TOKEN        read and verify any token, offline
+
+Environment: LAPSE_HOME, LAPSE_KEYSTORE (keychain or file), LAPSE_HOST, LAPSE_PORT.
+Exit status: 0 on success, 1 on a refusal or failure, 2 on wrong usage.`,
+  );
+for (const register of COMMANDS) register(program);
+
+// A reader that has had enough, as in `lapse list | head`, is no failure.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: Error) => {
+    if (systemCode(error) !== 'EPIPE') throw error;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    tell(`${styled('red', 'Error:', process.stderr)} ${messageOf(error)}`);
+    process.exitCode = isLapseError(error, 'usage') ? 2 : 1;
+  }
+}

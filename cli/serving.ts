@@ -1,0 +1,129 @@
+import { EventEmitter, once } from 'node:events';
+import { LapseError, messageOf } from '../core/errors.js';
+import { fileKeystoreNotice, keystoreOf } from '../core/keys/vault.js';
+import { currentReach, type Lapse, openLapse } from '../core/lapse.js';
+import { newLinkJson } from '../core/links/json.js';
+import { wordReach, wordTunnelPrivacy } from '../core/reach/wording.js';
+import { SECOND } from '../core/time.js';
+import { chooseProgram } from '../server/reach/tunnel-programs.js';
+import { startServer } from '../server/server.js';
+import type { LogEntry, Server } from '../server/types.js';
+import type { ServeFlags } from './commands/serve.js';
+import { readLinkFlags } from './link-options.js';
+import { configFromFlags } from './serve-flags.js';
+import { serverLog } from './server-log.js';
+import { describeLink, makeLink, scanAndReport, tellQr, warnOfPlainHttp } from './sharing.js';
+import { print, printJson, tell } from './terminal.js';
+
+/** For running transfers after SIGTERM. Under the ten seconds that Docker waits; what is cut can be resumed. */
+const STOP_GRACE_MS = 5 * SECOND;
+
+type Log = (entry: LogEntry) => void;
+
+export async function serve(paths: string[], flags: ServeFlags): Promise<void> {
+  if (paths.length === 0 && (flags.passwordStdin ?? flags.downloads ?? flags.for)) {
+    throw new LapseError(
+      'usage',
+      'A limit, a password or recipients belong to one link. Give the paths to share.',
+    );
+  }
+  const overrides = configFromFlags(flags);
+  const linkOptions = await readLinkFlags(flags);
+  const lapse = await openLapse({ configFile: flags.config, overrides });
+  const { log, onDownload } = serverLog(flags.log ?? (lapse.config.root ? 'json' : 'text'));
+  let server: Server | undefined;
+  try {
+    const share = paths.length > 0 ? await scanAndReport(lapse, paths) : undefined;
+    await lapse.keyring.signingKey();
+    const stopRequested = untilSignal();
+    const statuses = new EventEmitter();
+    server = await startServer(lapse, { log, onDownload, onStatus: () => statuses.emit('status') });
+    if (!(await followTunnel(lapse, server, statuses, log, stopRequested))) return;
+    reloadOnHangUp(server, log);
+
+    const link = share && (await makeLink(lapse, share, linkOptions));
+    const { url } = currentReach(lapse);
+    if (flags.json) printJson({ url, ...(link && { link: newLinkJson(link) }) });
+    else print(link?.url ?? url);
+    if (link) {
+      if (flags.qr) tellQr(link.url);
+      tell(describeLink(link, lapse.now()));
+      warnOfPlainHttp(lapse, link);
+    }
+    logStart(lapse, log, link ? 'Press Ctrl-C to stop.' : 'Share a file with: lapse share FILE');
+
+    const signal = await stopRequested;
+    log({ level: 'info', event: 'stopping', signal });
+    await server.stop(signal === 'SIGTERM' ? STOP_GRACE_MS : 0);
+  } finally {
+    await server?.stop();
+    lapse.close();
+  }
+}
+
+/** A second signal ends the process at once, as it would have by default. */
+function untilSignal(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    process.once('SIGINT', resolve).once('SIGTERM', resolve);
+  });
+}
+
+/** On a terminal, SIGHUP means that the terminal has closed. */
+function reloadOnHangUp(server: Server, log: Log): void {
+  if (process.stdin.isTTY || process.stderr.isTTY) return;
+  process.on('SIGHUP', () => {
+    server.reload().then(
+      () => {
+        log({ level: 'info', event: 'reloaded', message: 'The config was read again.' });
+      },
+      (error: unknown) => {
+        log({ level: 'error', event: 'reload-failed', message: messageOf(error) });
+      },
+    );
+  });
+}
+
+function logStart(lapse: Lapse, log: Log, next: string): void {
+  const reach = currentReach(lapse);
+  if (keystoreOf(lapse.store.state) === 'file')
+    log({ level: 'info', event: 'keystore', message: fileKeystoreNotice(lapse.home) });
+  if (reach.notice) log({ level: 'warn', event: 'address', message: reach.notice });
+  log({
+    level: 'info',
+    event: 'listening',
+    message: `Serving at ${reach.url}. ${wordReach(reach).summary} ${next}`,
+  });
+}
+
+/**
+ * Logs each state of the tunnel from now on, and waits for its first address, since links made before would not have it.
+ * Resolves to false if the server is asked to stop meanwhile.
+ */
+async function followTunnel(
+  lapse: Lapse,
+  server: Server,
+  statuses: EventEmitter,
+  log: Log,
+  stopRequested: Promise<unknown>,
+): Promise<boolean> {
+  let told = '';
+  const report = () => {
+    const state = server.status().tunnel;
+    const program = lapse.config.tunnel && chooseProgram(lapse.config.tunnel);
+    if (!state || JSON.stringify(state) === told) return;
+    told = JSON.stringify(state);
+    const up = state.url && program ? ` at ${state.url}. ${wordTunnelPrivacy(program, state.url)}` : '.';
+    const message =
+      `The tunnel is ${state.status === 'failed' ? 'down' : state.status}${up} ${state.message ?? ''}`.trim();
+    log({ level: state.message ? 'warn' : 'info', event: 'tunnel', status: state.status, message });
+  };
+  for (let state = server.status().tunnel; state && state.status !== 'up'; state = server.status().tunnel) {
+    if (state.status === 'failed')
+      throw new LapseError('tunnel', state.message ?? 'The tunnel failed. Run "lapse doctor".');
+    report();
+    if (!(await Promise.race([once(statuses, 'status'), stopRequested.then(() => false)]))) return false;
+  }
+  report();
+  statuses.on('status', report);
+  return true;
+}
