@@ -1,3 +1,4 @@
+import { parseClaimTime } from '../time.js';
 import { member, type Json } from '../tokens/exact-json.js';
 import { claimsOf, type Decoded } from './decode.js';
 import { meaningOf, meaningOfAlgorithm } from './glossary.js';
@@ -6,8 +7,6 @@ import { clampTime } from './timing.js';
 
 /** The claims that count seconds since 1970. */
 export const NUMERIC_DATES = ['exp', 'nbf', 'iat', 'auth_time', 'updated_at'];
-
-const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$/i;
 
 /** A number, also where it was put in quotes by mistake. */
 export function numberOf(value: Json | undefined): number | undefined {
@@ -20,10 +19,7 @@ function timeOf(name: string, value: Json | undefined): number | undefined {
     const seconds = numberOf(value);
     return seconds === undefined ? undefined : clampTime(seconds * 1000);
   }
-  if (name !== 'expireAt' || value?.kind !== 'string') return undefined;
-  const match = ISO_TIME.exec(value.value);
-  const time = match ? Date.parse(match[3] ? value.value : `${value.value}Z`) : NaN;
-  return Number.isNaN(time) ? undefined : time;
+  return name === 'expireAt' && value?.kind === 'string' ? parseClaimTime(value.value) : undefined;
 }
 
 export function timeClaim(claims: Json | undefined, name: string): number | undefined {

@@ -3,20 +3,14 @@ import { CompactSign, type JWK } from 'jose';
 import { LapseError, messageOf } from '../errors.js';
 import { formatSize } from '../format.js';
 import { algorithmsFor, canSign, describeKey, fits, keyNeededFor, weakness } from '../keys/jwk.js';
-import { ALGORITHMS, type Algorithm } from '../tokens/algorithms.js';
+import type { Algorithm } from '../tokens/algorithms.js';
 import { member, parseJson, writeJson, type Json } from '../tokens/exact-json.js';
 import { MULTICIPHER, MULTICIPHER_LIFETIME_SECONDS, signMulticipher } from '../tokens/multicipher.js';
 import { numberOf, validityOf } from './claims.js';
 import { decodeToken } from './decode.js';
 import { notesOn, warning } from './notes.js';
-import { MAX_TOKEN_LENGTH, type Note, type Segment } from './report.js';
+import { MAX_CLAIMS_BYTES, type Note, type Segment, type SigningAlgorithm } from './report.js';
 import { brief } from './wording.js';
-
-export const SIGNING_ALGORITHMS = [...ALGORITHMS, MULTICIPHER, 'none'] as const;
-export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
-
-/** Leaves room for base64, a header and a signature, so that the inspector can read all that is made here. */
-export const MAX_CLAIMS_BYTES = MAX_TOKEN_LENGTH / 2;
 
 export interface TokenOrder {
   alg: SigningAlgorithm;

@@ -1,8 +1,17 @@
 /** What the inspector finds out. Plain data, shown alike by the window and the CLI. */
+import type { LinkState } from '../links/types.js';
+import { ALGORITHMS } from '../tokens/algorithms.js';
 import type { Json } from '../tokens/exact-json.js';
 
 export const MAX_TEXT_LENGTH = 1_000_000;
 export const MAX_TOKEN_LENGTH = 128_000;
+export const MAX_BODY_BYTES = 1_000_000;
+
+export const SIGNING_ALGORITHMS = [...ALGORITHMS, 'Multicipher', 'none'] as const;
+export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number];
+
+/** Leaves room for base64, a header and a signature, so that the inspector can read all that is made here. */
+export const MAX_CLAIMS_BYTES = MAX_TOKEN_LENGTH / 2;
 
 export type TokenFormat = 'jwt' | 'jws' | 'jwe' | 'compact' | 'multicipher' | 'request-bound';
 export type SignatureVerdict = 'valid' | 'invalid' | 'unchecked' | 'none';
@@ -58,7 +67,8 @@ export interface OwnLink {
   id: string;
   name: string;
   paths: string[];
-  state: string;
+  /** `unknown` when the store has no row for it, which makes it Gone. */
+  state: LinkState | 'unknown';
   downloads: number;
   maxDownloads?: number;
   revocable: boolean;

@@ -6,13 +6,21 @@ import { constants, createHmac, timingSafeEqual, verify } from 'node:crypto';
 import type { JWK } from 'jose';
 import { algorithmsFor, publicKeyOf, secretBytes } from '../keys/jwk.js';
 import { isAlgorithm, isHmac, type Algorithm } from '../tokens/algorithms.js';
+import { stringMember } from '../tokens/exact-json.js';
 import { hasMulticipherSignature } from '../tokens/multicipher.js';
-import type { Decoded } from './decode.js';
+import { claimsOf, type Decoded } from './decode.js';
 
 /** The algorithm that a key must fit to verify this token; undefined if Lapse does not know it. */
 export function algorithmOf({ alg, format }: Decoded): Algorithm | undefined {
   if (format === 'multicipher' || alg === 'Ed25519') return 'EdDSA';
   return isAlgorithm(alg) ? alg : undefined;
+}
+
+/** The name that a token gives its key. */
+export function keyNamedBy(decoded: Decoded): string | undefined {
+  return decoded.format === 'request-bound'
+    ? stringMember(claimsOf(decoded), 'key')
+    : stringMember(decoded.header?.json, 'kid');
 }
 
 function signatureText({ segments }: Decoded): string {

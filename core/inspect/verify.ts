@@ -5,9 +5,9 @@ import { describeKey, keyNeededFor } from '../keys/jwk.js';
 import type { Algorithm } from '../tokens/algorithms.js';
 import { stringMember } from '../tokens/exact-json.js';
 import { parsePublicId } from '../tokens/multicipher-id.js';
-import { claimsOf, type Decoded } from './decode.js';
+import type { Decoded } from './decode.js';
 import { checkGivenKey, mismatch, type GivenKey, type Outcome } from './given-key.js';
-import { algorithmOf, verifiesWith } from './signature.js';
+import { algorithmOf, keyNamedBy, verifiesWith } from './signature.js';
 import { brief } from './wording.js';
 
 export interface TriedKey {
@@ -39,16 +39,10 @@ export function checkSignature(decoded: Decoded, given: GivenKey | undefined, st
 }
 
 /** The stored key that signed the token. A key fixes its algorithm, but for one that is kept only to inspect with. */
-export function storedSigner(decoded: Decoded, stored: TriedKey[]): TriedKey | undefined {
+function storedSigner(decoded: Decoded, stored: TriedKey[]): TriedKey | undefined {
   const alg = algorithmOf(decoded);
   const signers = stored.filter((key) => (key.alg === alg || key.use === 'inspect') && verifiesWith(decoded, key.jwk));
   return signers.find(({ name }) => name === keyNamedBy(decoded)) ?? signers[0];
-}
-
-function keyNamedBy(decoded: Decoded): string | undefined {
-  return decoded.format === 'request-bound'
-    ? stringMember(claimsOf(decoded), 'key')
-    : stringMember(decoded.header?.json, 'kid');
 }
 
 function checkStored(decoded: Decoded, alg: Algorithm, stored: TriedKey[]): Outcome {

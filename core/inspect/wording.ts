@@ -3,7 +3,7 @@ import { formatRelative, plural } from '../format.js';
 import type { Inspection, OwnLink, SignatureVerdict, TokenFormat, Validity } from './report.js';
 import { timeVerdict } from './timing.js';
 
-export type Tone = 'good' | 'bad' | 'caution' | 'neutral';
+export type Tone = 'success' | 'danger' | 'warning' | 'neutral';
 
 const FORMAT_NAMES: Record<TokenFormat, string> = {
   jwt: 'JWT',
@@ -15,10 +15,19 @@ const FORMAT_NAMES: Record<TokenFormat, string> = {
 };
 
 export const SIGNATURE_WORDS: Record<SignatureVerdict, { title: string; tone: Tone }> = {
-  valid: { title: 'Valid', tone: 'good' },
-  invalid: { title: 'Invalid', tone: 'bad' },
+  valid: { title: 'Valid', tone: 'success' },
+  invalid: { title: 'Invalid', tone: 'danger' },
   unchecked: { title: 'Not checked', tone: 'neutral' },
-  none: { title: 'Unsigned', tone: 'caution' },
+  none: { title: 'Unsigned', tone: 'warning' },
+};
+
+export const LINK_WORDS: Record<OwnLink['state'], { title: string; tone: Tone }> = {
+  live: { title: 'Live', tone: 'success' },
+  'not-yet': { title: 'Not open yet', tone: 'warning' },
+  expired: { title: 'Expired', tone: 'neutral' },
+  revoked: { title: 'Revoked', tone: 'danger' },
+  'used-up': { title: 'Used up', tone: 'neutral' },
+  unknown: { title: 'Gone: not in the store', tone: 'danger' },
 };
 
 export function formatName({ format, alg }: Pick<Inspection, 'format' | 'alg'>): string {
@@ -30,15 +39,15 @@ export function timeWords(validity: Validity, now: number): { title: string; ton
   const relative = (time = now) => formatRelative(time, now);
   switch (timeVerdict(validity, now)) {
     case 'current':
-      return { title: 'Current', tone: 'good', reason: `It expires ${relative(validity.expires)}.` };
+      return { title: 'Current', tone: 'success', reason: `It expires ${relative(validity.expires)}.` };
     case 'expired':
-      return { title: 'Expired', tone: 'bad', reason: `It expired ${relative(validity.expires)}.` };
+      return { title: 'Expired', tone: 'danger', reason: `It expired ${relative(validity.expires)}.` };
     case 'not-yet':
-      return { title: 'Not valid yet', tone: 'bad', reason: `It opens ${relative(validity.opens)}.` };
+      return { title: 'Not valid yet', tone: 'danger', reason: `It opens ${relative(validity.opens)}.` };
     case 'unlimited':
       return validity.unreadable
         ? { title: 'Unknown', tone: 'neutral', reason: 'No expiry can be read from it.' }
-        : { title: 'No expiry', tone: 'caution', reason: 'It never expires.' };
+        : { title: 'No expiry', tone: 'warning', reason: 'It never expires.' };
   }
 }
 

@@ -1,0 +1,78 @@
+import { Option, type Command } from 'commander';
+import type { JWK } from 'jose';
+import { LapseError } from '../../core/errors.js';
+import { MAX_CLAIMS_BYTES, SIGNING_ALGORITHMS, type SigningAlgorithm } from '../../core/inspect/report.js';
+import { onlyKey, readKeysOrSecret } from '../../core/keys/material.js';
+import { decodeText } from '../../core/text.js';
+import { parseWhen } from '../../core/time.js';
+import { addKeyFlags, algorithmOption, keyTextOf, readInput, type KeyFlags } from '../key-input.js';
+import { print, printJson, warn } from '../terminal.js';
+
+interface Flags extends KeyFlags {
+  alg?: SigningAlgorithm;
+  claims: string;
+  key?: string;
+  kid?: string;
+  expires?: string;
+  json?: boolean;
+}
+
+const HELP = `
+The claims are signed as written. Nothing is added but what --expires sets, and for Multicipher
+an nbf of now and an exp 300 seconds later, where the claims have none.
+
+Examples:
+  lapse sign --alg HS256 --claims '{"sub":"42"}' --secret "$SECRET" --expires 1h
+  lapse sign --alg ES256 --claims @claims.json --key-file private.pem --kid 2030-01
+  lapse sign --alg none --claims '{"sub":"42"}'`;
+
+export function registerSign(program: Command): void {
+  const command = program
+    .command('sign')
+    .description('make a token from claims')
+    .addOption(algorithmOption(SIGNING_ALGORITHMS, 'the algorithm; a stored key brings its own'))
+    .requiredOption('--claims <json>', 'a JSON object; @FILE reads a file, and - standard input');
+  addKeyFlags(command, new Option('--key <name>', 'a stored key; see "lapse keys list"'));
+  command
+    .option('--kid <id>', 'the kid for the header (default: the name of a stored key, or the kid of a JWK)')
+    .option('--expires <when>', 'set exp and iat: a length such as 1h, or an ISO time')
+    .option('--json', 'print JSON')
+    .addHelpText('after', HELP)
+    .action(run);
+}
+
+async function run(flags: Flags): Promise<void> {
+  const now = Date.now();
+  const expiresAt = flags.expires === undefined ? undefined : parseWhen(flags.expires, now);
+  const claims = await readClaims(flags.claims);
+  const key = await readKey(flags);
+  const alg = flags.alg ?? SIGNING_ALGORITHMS.find((name) => name === key?.alg);
+  if (!alg) throw new LapseError('usage', 'The algorithm is missing. Add it, as in --alg HS256.');
+  if (alg === 'none' && key) throw new LapseError('usage', '--alg none takes no key. Leave out one or the other.');
+  if (alg !== 'none' && !key) throw new LapseError('usage', `${alg} needs a key. Add --secret, --key-file or --key.`);
+
+  const { createToken } = await import('../../core/inspect/create.js');
+  const { token, notes } = await createToken({ alg, claims, expiresAt, now, key: key && { ...key, kid: flags.kid ?? key.kid } });
+  for (const { text } of notes) warn(text);
+  if (flags.json) printJson({ token });
+  else print(token);
+}
+
+async function readClaims(flag: string): Promise<string> {
+  if (flag !== '-' && !flag.startsWith('@')) return flag;
+  // UTF-16 takes two bytes for a character.
+  return decodeText(await readInput(flag.replace(/^@/, ''), 'claims', 2 * MAX_CLAIMS_BYTES));
+}
+
+async function readKey(flags: Flags): Promise<JWK | undefined> {
+  const given = await keyTextOf(flags);
+  if (given) return onlyKey(readKeysOrSecret(given.text, given.encoding));
+  if (flags.key === undefined) return undefined;
+  const { labelledJwk } = await import('../../core/keys/manage.js');
+  const lapse = await (await import('../../core/lapse.js')).openLapse();
+  try {
+    return await labelledJwk(lapse.keyring, lapse.keyring.get(flags.key));
+  } finally {
+    lapse.close();
+  }
+}

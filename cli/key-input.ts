@@ -1,0 +1,72 @@
+/** The ways that `inspect`, `sign` and `keys import` take keys and other files. */
+import { createReadStream } from 'node:fs';
+import { Option, type Command } from 'commander';
+import { LapseError, systemCode } from '../core/errors.js';
+import { formatSize, printable } from '../core/format.js';
+import { keyFileText, MAX_KEY_BYTES } from '../core/keys/material.js';
+import type { SecretEncoding } from '../core/keys/secret.js';
+import { readStdin } from './terminal.js';
+
+export interface KeyFlags {
+  secret?: string;
+  secretBase64?: string;
+  secretHex?: string;
+  keyFile?: string;
+}
+
+export const KEY_FILE_HELP = 'a PEM or DER key or certificate, a JWK, a JWKS, or a secret';
+
+/** Adds the flags of `KeyFlags` and one more. At most one of them may be given. */
+export function addKeyFlags(command: Command, another: Option): void {
+  const options = [
+    new Option('--secret <text>', 'a shared secret, as plain text'),
+    new Option('--secret-base64 <text>', 'a shared secret, in base64 or base64url'),
+    new Option('--secret-hex <text>', 'a shared secret, in hex'),
+    new Option('--key-file <file>', KEY_FILE_HELP),
+    another,
+  ];
+  for (const option of options) {
+    const others = options.filter((other) => other !== option);
+    command.addOption(option.conflicts(others.map((other) => other.attributeName())));
+  }
+}
+
+/** Reads an algorithm's name in any letter case. */
+export function algorithmOption(names: readonly string[], description: string): Option {
+  const option = new Option('--alg <alg>', description).choices(names);
+  const check = option.parseArg;
+  return option.argParser((text, previous: string) => {
+    const name = names.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+    return name ?? check?.(text, previous) ?? text;
+  });
+}
+
+export async function keyTextOf(flags: KeyFlags): Promise<{ text: string; encoding: SecretEncoding } | undefined> {
+  if (flags.secret !== undefined) return { text: flags.secret, encoding: 'text' };
+  if (flags.secretBase64 !== undefined) return { text: flags.secretBase64, encoding: 'base64' };
+  if (flags.secretHex !== undefined) return { text: flags.secretHex, encoding: 'hex' };
+  if (flags.keyFile !== undefined) return keyFileText(await readInput(flags.keyFile, 'key', MAX_KEY_BYTES));
+  return undefined;
+}
+
+const WHY_UNREADABLE: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'you may not read it',
+};
+
+/** Reads a file, a pipe such as `<(…)`, or standard input for `-`. Stops at `maxBytes`. */
+export async function readInput(path: string, what: string, maxBytes: number): Promise<Buffer> {
+  if (path === '-') return readStdin(what, maxBytes);
+  // A key that was put in the place of its path must not be repeated in the error.
+  const file = `The ${what} file${/^[^\n{]{1,200}$/.test(path) && !path.includes('-----') ? ` "${printable(path)}"` : ''}`;
+  let bytes: Buffer;
+  try {
+    bytes = Buffer.concat((await createReadStream(path, { end: maxBytes }).toArray()) as Buffer[]);
+  } catch (error) {
+    const code = systemCode(error) ?? 'unknown error';
+    throw new LapseError('not_found', `${file} cannot be read: ${WHY_UNREADABLE[code] ?? code}. Check its path.`);
+  }
+  if (bytes.length <= maxBytes) return bytes;
+  throw new LapseError('too_large', `${file} is over ${formatSize(maxBytes)}. Check that it is the right file.`);
+}
