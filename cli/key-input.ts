@@ -1,8 +1,6 @@
 /** The ways that `inspect`, `sign` and `keys import` take keys and other files. */
-import { createReadStream } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { LapseError, systemCode } from '../core/errors.js';
-import { formatSize, printable } from '../core/format.js';
+import { readSmallFile } from '../core/keys/key-file.js';
 import { keyFileText, MAX_KEY_BYTES } from '../core/keys/material.js';
 import type { SecretEncoding } from '../core/keys/secret.js';
 import { readStdin } from './terminal.js';
@@ -49,24 +47,7 @@ export async function keyTextOf(flags: KeyFlags): Promise<{ text: string; encodi
   return undefined;
 }
 
-const WHY_UNREADABLE: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'you may not read it',
-};
-
-/** Reads a file, a pipe such as `<(…)`, or standard input for `-`. Stops at `maxBytes`. */
-export async function readInput(path: string, what: string, maxBytes: number): Promise<Buffer> {
-  if (path === '-') return readStdin(what, maxBytes);
-  // A key that was put in the place of its path must not be repeated in the error.
-  const file = `The ${what} file${/^[^\n{]{1,200}$/.test(path) && !path.includes('-----') ? ` "${printable(path)}"` : ''}`;
-  let bytes: Buffer;
-  try {
-    bytes = Buffer.concat((await createReadStream(path, { end: maxBytes }).toArray()) as Buffer[]);
-  } catch (error) {
-    const code = systemCode(error) ?? 'unknown error';
-    throw new LapseError('not_found', `${file} cannot be read: ${WHY_UNREADABLE[code] ?? code}. Check its path.`);
-  }
-  if (bytes.length <= maxBytes) return bytes;
-  throw new LapseError('too_large', `${file} is over ${formatSize(maxBytes)}. Check that it is the right file.`);
+/** Reads a file, or standard input for `-`. */
+export function readInput(path: string, what: string, maxBytes: number): Promise<Buffer> {
+  return path === '-' ? readStdin(what, maxBytes) : readSmallFile(path, what, maxBytes);
 }

@@ -2,9 +2,13 @@
 import type { Claim, Inspection, Note, Part } from '../../core/inspect/report.js';
 import { describeTime, elapsedShare, formatUtc } from '../../core/inspect/timing.js';
 import {
+  bodyWords,
+  claimMeaning,
+  claimName,
   downloadsOf,
   formatName,
   LINK_WORDS,
+  partTitle,
   SIGNATURE_WORDS,
   timeWords,
   visible,
@@ -14,7 +18,7 @@ import { printable } from '../../core/format.js';
 import { writeJson } from '../../core/tokens/exact-json.js';
 import { styled } from '../terminal.js';
 
-const SEGMENT_COLOURS = { header: 'magenta', payload: 'cyan', signature: 'blue', encrypted: 'gray' } as const;
+const SEGMENT_COLOURS = { header: 'magenta', payload: 'cyan', signature: 'yellow', encrypted: 'gray' } as const;
 const TONES = {
   success: ['green', '✓'],
   danger: ['red', '✗'],
@@ -63,8 +67,7 @@ export function reportText(report: Inspection, now: number): string {
 
 function partLines(role: 'header' | 'payload', part: Part | undefined, claims: Claim[], now: number): string[] {
   if (!part) return [];
-  const name = role === 'header' ? 'Header' : 'Payload';
-  const title = styled(['bold', SEGMENT_COLOURS[role]], part.binary ? `${name} (binary, in hex)` : name);
+  const title = styled(['bold', SEGMENT_COLOURS[role]], partTitle(role, part));
   const text = part.text ?? (claims.length === 0 && part.json ? writeJson(part.json, '  ') : undefined);
   const raw = text === undefined ? [] : visible(text).split('\n');
   return [title, ...[...claimLines(claims, now), ...raw].map((line) => `  ${line}`)];
@@ -73,7 +76,7 @@ function partLines(role: 'header' | 'payload', part: Part | undefined, claims: C
 function claimLines(claims: Claim[], now: number): string[] {
   const rows = claims.map((claim) => ({
     claim,
-    name: visible(JSON.stringify(claim.name).slice(1, -1)),
+    name: claimName(claim),
     value: visible(writeJson(claim.value)),
   }));
   const width = (column: 'name' | 'value', limit: number) =>
@@ -81,7 +84,7 @@ function claimLines(claims: Claim[], now: number): string[] {
   const [nameWidth, valueWidth] = [width('name', MAX_ALIGNED_NAME), width('value', MAX_ALIGNED_VALUE)];
 
   return rows.flatMap(({ claim, name, value }) => {
-    const meaning = claim.overridden ? 'Overridden by its duplicate below' : claim.meaning;
+    const meaning = claimMeaning(claim);
     const line = `${name.padEnd(nameWidth)}  ${meaning ? `${value.padEnd(valueWidth)}  ${styled('dim', meaning)}` : value}`;
     if (claim.time === undefined) return [line];
     const { local, utc, relative } = describeTime(claim.time, now);
@@ -104,7 +107,7 @@ function choiceLines(report: Inspection): string[] {
   return [severalTokens(report), ...lines];
 }
 
-function verdictLines({ signature, validity, body, link }: Inspection, now: number): string[] {
+function verdictLines({ signature, validity, body, bindsBody, link }: Inspection, now: number): string[] {
   const line = (label: string, { title, tone }: { title: string; tone: Tone }, reason: string) =>
     `${label.padEnd(11)}${styled(['bold', TONES[tone][0]], `${TONES[tone][1]} ${title}`)}  ${reason}`;
   const under = (text: string) => `${' '.repeat(11)}${text}`;
@@ -116,16 +119,13 @@ function verdictLines({ signature, validity, body, link }: Inspection, now: numb
     const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
     lines.push(under(styled('dim', `${validity.issued === undefined ? 'opens' : 'issued'} ${bar} expiry`)));
   }
-  if (body) {
-    const words = body.matches ? ({ title: 'Matches', tone: 'success' } as const) : ({ title: 'Differs', tone: 'danger' } as const);
-    lines.push(line('Body', words, body.reason));
-  }
+  if (body ?? bindsBody) lines.push(line('Body', bodyWords(body), body?.reason ?? 'To check it, add --body-file.'));
   if (link) {
     const words = LINK_WORDS[link.state];
     const tone = link.state === 'live' ? 'success' : 'danger';
     lines.push(line('Your link', { ...words, tone }, `${printable(link.name)}, ${downloadsOf(link)}`));
     lines.push(...link.paths.map((path) => under(printable(path))));
-    if (link.revocable) lines.push(under(styled('dim', `To end it: lapse revoke ${link.paths.length > 0 && /^\w[\w-]*$/.test(link.id) ? link.id : 'LINK'}`)));
+    if (link.revocable) lines.push(under(styled('dim', `To end it: lapse revoke ${link.stored ? link.id : 'LINK'}`)));
   }
   return lines;
 }

@@ -1,8 +1,8 @@
 /** Finds tokens in text as people copy it. The work is linear in the text, and bounded. */
 import { LapseError } from '../errors.js';
 import { formatSize } from '../format.js';
-import { MAX_TEXT_LENGTH, MAX_TOKEN_LENGTH } from './report.js';
-import { unescapeText } from './unescape.js';
+import { MAX_TEXT_LENGTH, MAX_TOKEN_LENGTH, type Span } from './report.js';
+import { inputOffset, unescapeText, type Edit } from './unescape.js';
 import { extentAt } from './unwrap.js';
 
 export interface Found {
@@ -10,6 +10,8 @@ export interface Found {
   /** The name that the text gives it, as in `"id_token": "…"`. */
   name?: string;
   cleaned: string[];
+  /** Where each segment stands in the input. */
+  spans: Span[];
 }
 
 export const MAX_TOKENS = 50;
@@ -62,11 +64,21 @@ export function findTokens(input: string): Found[] {
       token,
       name: /([A-Za-z][\w.-]*)(?:"\s*:\s*"|="?)$/.exec(before.slice(-60))?.[1],
       cleaned: [...placeOf(before, text.slice(extent.end, extent.end + 200)), ...new Set(undone), ...joined],
+      spans: spansOf(text.slice(start, extent.end), start, edits),
     });
   }
 
   const isAbridged = ({ token }: Found) => [...whole.keys()].some((other) => other.startsWith(token));
   return [...whole.values(), ...[...partial.values()].filter((found) => !isAbridged(found))].slice(0, MAX_TOKENS);
+}
+
+function spansOf(wrapped: string, start: number, edits: Edit[]): Span[] {
+  let next = start;
+  return wrapped.split('.').map(({ length }) => {
+    const from = next;
+    next += length + 1;
+    return [inputOffset(edits, from), inputOffset(edits, from + length)];
+  });
 }
 
 function tooLarge(what: string, limit: number, next: string): LapseError {

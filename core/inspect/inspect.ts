@@ -9,6 +9,7 @@ import { findTokens, type Found } from './find.js';
 import type { GivenKey } from './given-key.js';
 import { notesOn, warning } from './notes.js';
 import type { Inspection, Note } from './report.js';
+import { keyNamedBy } from './signature.js';
 import { readStored, type OpenHome } from './stored.js';
 import { timeVerdict } from './timing.js';
 import { checkSignature } from './verify.js';
@@ -24,6 +25,8 @@ export interface InspectOptions {
   /** A request body to check against the token's hash. */
   body?: string | Buffer;
   home?: OpenHome;
+  /** How long to wait for a keychain that asks to be unlocked. Without it, as long as the keychain takes. */
+  patienceMs?: number;
 }
 
 /**
@@ -39,10 +42,10 @@ export async function inspect(text: string, options: InspectOptions): Promise<In
 
   const decoded = decodeToken(found.token);
   const validity = validityOf(decoded);
-  // When a given key fails, the home has nothing to add, and so is left unopened.
-  const given = key && checkSignature(decoded, key, []);
-  const stored = await readStored(decoded, given && given.verdict !== 'valid' ? undefined : options.home);
-  const { jwk, ...signature } = given ?? checkSignature(decoded, undefined, stored.keys);
+  // Beside a given key the home matters only if this may be one of its links.
+  const mayBeOurs = !key || decoded.format === 'compact' || keyNamedBy(decoded) !== undefined;
+  const stored = await readStored(decoded, mayBeOurs ? options.home : undefined, options.patienceMs);
+  const { jwk, ...signature } = checkSignature(decoded, key, stored.keys);
 
   const keyNotes = [
     jwk && weakness(jwk),
@@ -59,10 +62,11 @@ export async function inspect(text: string, options: InspectOptions): Promise<In
     headerClaims: explainClaims(decoded, 'header'),
     payloadClaims: explainClaims(decoded, 'payload'),
     time: timeVerdict(validity, now),
+    spans: found.spans,
     cleaned: found.cleaned,
     choices: all.map((each) => ({ token: each.token, label: labelOf(each) })),
     picked: pick,
-    link: stored.link,
+    link: signature.verdict === 'valid' ? stored.link : undefined,
     bindsBody: bindsBody(decoded),
     body: body === undefined ? undefined : checkBody(decoded, body),
   };

@@ -22,6 +22,8 @@ export interface Segment {
   text: string;
 }
 
+export type Span = [start: number, end: number];
+
 /** A decoded header or payload. */
 export interface Part {
   /** Of a part that is cut off, the members that are whole. */
@@ -72,6 +74,8 @@ export interface OwnLink {
   downloads: number;
   maxDownloads?: number;
   revocable: boolean;
+  /** False for a link into the root folder that has no row yet, and so cannot be found by its id. */
+  stored: boolean;
 }
 
 export interface BodyCheck {
@@ -90,6 +94,8 @@ export interface Inspection {
   format: TokenFormat;
   alg?: string;
   segments: Segment[];
+  /** Where each segment stands in the text that was given. */
+  spans: Span[];
   header?: Part;
   payload?: Part;
   headerClaims: Claim[];

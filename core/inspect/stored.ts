@@ -1,4 +1,5 @@
 /** What a home adds to an inspection: its keys and its links. Nothing here makes a key or fails the inspection. */
+import { setTimeout } from 'node:timers/promises';
 import { messageOf } from '../errors.js';
 import { algorithmsFor } from '../keys/jwk.js';
 import type { Lapse } from '../lapse.js';
@@ -19,7 +20,14 @@ export interface Stored {
   problem?: string;
 }
 
-export async function readStored(decoded: Decoded, open: OpenHome | undefined): Promise<Stored> {
+export function readStored(decoded: Decoded, open: OpenHome | undefined, patienceMs?: number): Promise<Stored> {
+  const reading = read(decoded, open);
+  if (patienceMs === undefined) return reading;
+  const unanswered: Stored = { keys: [], problem: 'The keychain has not answered. Unlock it, and paste again.' };
+  return Promise.race([reading, setTimeout(patienceMs, unanswered, { ref: false })]);
+}
+
+async function read(decoded: Decoded, open: OpenHome | undefined): Promise<Stored> {
   const stored: Stored = { keys: [] };
   const alg = algorithmOf(decoded);
   try {
@@ -33,9 +41,9 @@ export async function readStored(decoded: Decoded, open: OpenHome | undefined): 
           key.name === keyNamedBy(decoded) || algorithmsFor(key.publicJwk ?? { kty: 'oct' }).includes(alg),
       );
     const reads = candidates.map(async (key) => ({ ...key, jwk: await lapse.keyring.verifier(key) }));
-    for (const read of await Promise.allSettled(reads)) {
-      if (read.status === 'fulfilled') stored.keys.push(read.value);
-      else stored.problem ??= messageOf(read.reason);
+    for (const result of await Promise.allSettled(reads)) {
+      if (result.status === 'fulfilled') stored.keys.push(result.value);
+      else stored.problem ??= messageOf(result.reason);
     }
     if (stored.problem === undefined) stored.link = await ownLink(lapse, decoded.token);
   } catch (error) {
@@ -56,6 +64,7 @@ async function ownLink(lapse: Lapse, token: string): Promise<OwnLink | undefined
     state,
     downloads: link?.downloads ?? 0,
     maxDownloads: link?.maxDownloads ?? undefined,
+    stored: lapse.store.links.get(claims.id) !== undefined,
     // A link that is used up may still have a transfer running, which revoking cuts.
     revocable: state !== 'unknown' && (OPEN_STATES.includes(state) || state === 'used-up'),
   };

@@ -3,6 +3,8 @@
 export interface Edit {
   /** The offset in the unescaped text. */
   at: number;
+  /** How many characters shorter the text became. */
+  saved: number;
   said: string;
 }
 
@@ -47,6 +49,11 @@ const RULES: Rule[] = [
 
 const ANY_RULE = new RegExp(RULES.map(({ pattern }) => `(${pattern})`).join('|'), 'g');
 
+/** Where an offset of the unescaped text lies in the input. */
+export function inputOffset(edits: Edit[], offset: number): number {
+  return edits.reduce((sum, { at, saved }) => (at < offset ? sum + saved : sum), offset);
+}
+
 export function unescapeText(input: string): { text: string; edits: Edit[] } {
   const edits: Edit[] = [];
   let text = '';
@@ -55,8 +62,9 @@ export function unescapeText(input: string): { text: string; edits: Edit[] } {
     const rule = RULES[match.indexOf(match[0], 1) - 1];
     if (!rule) continue;
     text += input.slice(read, match.index);
-    edits.push({ at: text.length, said: rule.said });
-    text += rule.replace(match[0]);
+    const replacement = rule.replace(match[0]);
+    edits.push({ at: text.length, saved: match[0].length - replacement.length, said: rule.said });
+    text += replacement;
     read = match.index + match[0].length;
   }
   return { text: text + input.slice(read), edits };

@@ -35,7 +35,11 @@ export function checkSignature(decoded: Decoded, given: GivenKey | undefined, st
     return { verdict: given ? 'invalid' : 'unchecked', reason };
   }
   if (decoded.format === 'multicipher') return checkOwnKid(decoded, given, stored);
-  return given ? checkGivenKey(decoded, alg, given) : checkStored(decoded, alg, stored);
+  if (!given) return checkStored(decoded, alg, stored);
+  const outcome = checkGivenKey(decoded, alg, given);
+  const signer = outcome.verdict === 'invalid' && storedSigner(decoded, stored);
+  if (!signer) return outcome;
+  return { ...outcome, reason: `The key that you gave did not sign it. Your stored key "${signer.name}" did.` };
 }
 
 /** The stored key that signed the token. A key fixes its algorithm, but for one that is kept only to inspect with. */

@@ -1,6 +1,6 @@
 /** The inspector's words, shared by the window and the CLI. */
 import { formatRelative, plural } from '../format.js';
-import type { Inspection, OwnLink, SignatureVerdict, TokenFormat, Validity } from './report.js';
+import type { BodyCheck, Claim, Inspection, OwnLink, Part, SignatureVerdict, TokenFormat, Validity } from './report.js';
 import { timeVerdict } from './timing.js';
 
 export type Tone = 'success' | 'danger' | 'warning' | 'neutral';
@@ -49,6 +49,24 @@ export function timeWords(validity: Validity, now: number): { title: string; ton
         ? { title: 'Unknown', tone: 'neutral', reason: 'No expiry can be read from it.' }
         : { title: 'No expiry', tone: 'warning', reason: 'It never expires.' };
   }
+}
+
+export function bodyWords(check: BodyCheck | undefined): { title: string; tone: Tone; reason: string } {
+  if (!check) return { ...SIGNATURE_WORDS.unchecked, reason: 'The token is bound to the body of one request.' };
+  const { matches, reason } = check;
+  return matches ? { title: 'Matches', tone: 'success', reason } : { title: 'Differs', tone: 'danger', reason };
+}
+
+export function partTitle(role: 'header' | 'payload', { binary }: Part): string {
+  return `${role === 'header' ? 'Header' : 'Payload'}${binary ? ' (binary, in hex)' : ''}`;
+}
+
+export function claimName({ name }: Claim): string {
+  return visible(JSON.stringify(name).slice(1, -1));
+}
+
+export function claimMeaning({ meaning, overridden }: Claim): string | undefined {
+  return overridden ? 'Overridden by its duplicate below' : meaning;
 }
 
 export function downloadsOf({ downloads, maxDownloads }: OwnLink): string {

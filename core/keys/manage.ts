@@ -4,13 +4,9 @@ import { LapseError } from '../errors.js';
 import { plural } from '../format.js';
 import { isAlgorithm, type Algorithm } from '../tokens/algorithms.js';
 import { toDidKey, toPez } from '../tokens/multicipher-id.js';
-import { privateKeyOf, publicKeyOf, secretBytes } from './jwk.js';
 import type { Keyring } from './keyring.js';
 import { onlyKey } from './material.js';
 import type { Key, KeyUse } from './types.js';
-
-export const EXPORT_FORMATS = ['jwk', 'pem', 'base64', 'hex'] as const;
-export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 /** A key as it may be shown. It holds no secret. */
 export interface KeyView {
@@ -59,45 +55,6 @@ export async function importKey(
 /** A stored key, labelled for signing or export. */
 export async function labelledJwk(keyring: Keyring, key: Key): Promise<JWK> {
   return { ...(await keyring.jwk(key)), kid: key.name, alg: key.alg };
-}
-
-/** Refuses a format that this key cannot be written in. */
-export function checkExport({ publicJwk }: Key, format: ExportFormat): void {
-  const formats = publicJwk ? ['jwk', 'pem'] : ['jwk', 'base64', 'hex'];
-  if (formats.includes(format)) return;
-  const kind = publicJwk ? 'An RSA, EC or Ed25519 key' : 'A shared secret';
-  throw new LapseError('usage', `${kind} has no ${format} form. Choose ${formats.join(' or ')}.`);
-}
-
-/** Touches no keychain. */
-export function exportPublic(key: Key, format: ExportFormat): string {
-  if (!key.publicJwk) throw new LapseError('invalid_key', `"${key.name}" is a shared secret, with no public half.`);
-  checkExport(key, format);
-  if (format === 'pem') return publicKeyOf(key.publicJwk).export({ type: 'spki', format }).toString().trim();
-  return JSON.stringify({ ...key.publicJwk, kid: key.name, alg: key.alg }, null, 2);
-}
-
-/** The secret or private key as text. Ask the user first. */
-export async function exportSecret(keyring: Keyring, key: Key, format: ExportFormat): Promise<string> {
-  if (!key.hasSecret) throw new LapseError('invalid_key', `"${key.name}" is a public key, with no secret to export.`);
-  checkExport(key, format);
-  const jwk = await labelledJwk(keyring, key);
-  if (format === 'jwk') return JSON.stringify(jwk, null, 2);
-  if (format === 'pem') return privateKeyOf(jwk).export({ type: 'pkcs8', format }).toString().trim();
-  return secretBytes(jwk).toString(format);
-}
-
-const POWERS: Record<KeyUse, string> = {
-  links: 'sign tokens that pass for your links',
-  root: 'make links to every file in the root folder',
-  api: 'use the API',
-  identity: 'download what is shared with you',
-  inspect: 'sign tokens with it',
-};
-
-/** What to tell someone before a secret leaves the keystore. */
-export function exportWarning({ name, use }: Key): string {
-  return `Anyone who gets the secret of "${name}" can ${POWERS[use]}.`;
 }
 
 const LOSSES: Partial<Record<KeyUse, string>> = {
