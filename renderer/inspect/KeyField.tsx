@@ -1,0 +1,55 @@
+import { FolderOpen } from 'lucide-react';
+import type { ComponentProps, ReactNode } from 'react';
+import type { SecretEncoding } from '../../core/keys/secret.js';
+import { invoke } from '../bridge.js';
+import { IconButton, Select, TextArea, toastError } from '../components/index.js';
+import { toFailure } from '../failure.js';
+import './key-field.css';
+
+export interface TypedKey {
+  text: string;
+  encoding: SecretEncoding;
+}
+
+export const NO_KEY: TypedKey = { text: '', encoding: 'text' };
+
+interface KeyFieldProps extends Omit<ComponentProps<typeof TextArea>, 'value' | 'onChange' | 'children'> {
+  value: TypedKey;
+  onChange: (key: TypedKey) => void;
+  /** Whether a secret fits here, so that its encoding is worth asking for. */
+  secret: boolean;
+  /** Buttons at the end of the row. */
+  children?: ReactNode;
+}
+
+/** Takes a key in any form. It is one line high, and grows with a PEM or a JWK. */
+export function KeyField({ value, onChange, secret, children, ...area }: KeyFieldProps) {
+  const structured = /^\s*(\{|-----|https?:\/\/)/.test(value.text);
+  return (
+    <div className="row key-field">
+      <TextArea mono rows={1} value={value.text} onChange={(event) => onChange({ ...value, text: event.target.value })} {...area} />
+      {secret && !structured && (
+        <Select
+          id={undefined}
+          aria-label="The secret is written as"
+          aria-invalid={false}
+          value={value.encoding}
+          onChange={(event) => onChange({ ...value, encoding: event.target.value as SecretEncoding })}
+        >
+          <option value="text">Text</option>
+          <option value="base64">Base64</option>
+          <option value="hex">Hex</option>
+        </Select>
+      )}
+      {children}
+    </div>
+  );
+}
+
+export function OpenKeyFile({ onKey }: { onKey: (key: TypedKey) => void }) {
+  const open = () =>
+    invoke('inspect.openKeyFile').then(onKey, (error: unknown) => {
+      if (toFailure(error).code !== 'cancelled') toastError(error);
+    });
+  return <IconButton icon={FolderOpen} label="Open a key file" onClick={() => void open()} />;
+}
