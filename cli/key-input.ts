@@ -39,7 +39,9 @@ export function algorithmOption(names: readonly string[], description: string): 
   });
 }
 
-export async function keyTextOf(flags: KeyFlags): Promise<{ text: string; encoding: SecretEncoding } | undefined> {
+export async function keyTextOf(
+  flags: KeyFlags,
+): Promise<{ text: string; encoding: SecretEncoding } | undefined> {
   if (flags.secret !== undefined) return { text: flags.secret, encoding: 'text' };
   if (flags.secretBase64 !== undefined) return { text: flags.secretBase64, encoding: 'base64' };
   if (flags.secretHex !== undefined) return { text: flags.secretHex, encoding: 'hex' };

@@ -18,7 +18,12 @@ import { printable } from '../../core/format.js';
 import { writeJson } from '../../core/tokens/exact-json.js';
 import { styled } from '../terminal.js';
 
-const SEGMENT_COLOURS = { header: 'magenta', payload: 'cyan', signature: 'yellow', encrypted: 'gray' } as const;
+const SEGMENT_COLOURS = {
+  header: 'magenta',
+  payload: 'cyan',
+  signature: 'yellow',
+  encrypted: 'gray',
+} as const;
 const TONES = {
   success: ['green', '✓'],
   danger: ['red', '✗'],
@@ -42,7 +47,13 @@ export function reportJson(report: Inspection, now: number): string {
     ...(choices.length > 1 ? [severalTokens(report)] : []),
   ];
   const rest = JSON.stringify({
-    ...{ signature: signature.verdict, time, notes, reason: signature.reason, key: signature.storedKey ?? null },
+    ...{
+      signature: signature.verdict,
+      time,
+      notes,
+      reason: signature.reason,
+      key: signature.storedKey ?? null,
+    },
     ...{ issuedAt: iso(validity.issued), notBefore: iso(validity.opens), expireAt: iso(validity.expires) },
     ...{ at: iso(now), token: report.token, tokens: choices, link: link ?? null, body: body ?? null },
     ...(report.payload?.binary && { payloadEncoding: 'hex' }),
@@ -65,7 +76,12 @@ export function reportText(report: Inspection, now: number): string {
   return blocks.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n');
 }
 
-function partLines(role: 'header' | 'payload', part: Part | undefined, claims: Claim[], now: number): string[] {
+function partLines(
+  role: 'header' | 'payload',
+  part: Part | undefined,
+  claims: Claim[],
+  now: number,
+): string[] {
   if (!part) return [];
   const title = styled(['bold', SEGMENT_COLOURS[role]], partTitle(role, part));
   const text = part.text ?? (claims.length === 0 && part.json ? writeJson(part.json, '  ') : undefined);
@@ -80,7 +96,10 @@ function claimLines(claims: Claim[], now: number): string[] {
     value: visible(writeJson(claim.value)),
   }));
   const width = (column: 'name' | 'value', limit: number) =>
-    rows.reduce((widest, row) => (row[column].length > limit ? widest : Math.max(widest, row[column].length)), 0);
+    rows.reduce(
+      (widest, row) => (row[column].length > limit ? widest : Math.max(widest, row[column].length)),
+      0,
+    );
   const [nameWidth, valueWidth] = [width('name', MAX_ALIGNED_NAME), width('value', MAX_ALIGNED_VALUE)];
 
   return rows.flatMap(({ claim, name, value }) => {
@@ -103,7 +122,9 @@ function severalTokens({ choices, picked }: Inspection): string {
 
 function choiceLines(report: Inspection): string[] {
   if (report.choices.length < 2) return [];
-  const lines = report.choices.map(({ label }, index) => `${index === report.picked ? '>' : ' '} ${index + 1}  ${label}`);
+  const lines = report.choices.map(
+    ({ label }, index) => `${index === report.picked ? '>' : ' '} ${index + 1}  ${label}`,
+  );
   return [severalTokens(report), ...lines];
 }
 
@@ -112,20 +133,25 @@ function verdictLines({ signature, validity, body, bindsBody, link }: Inspection
     `${label.padEnd(11)}${styled(['bold', TONES[tone][0]], `${TONES[tone][1]} ${title}`)}  ${reason}`;
   const under = (text: string) => `${' '.repeat(11)}${text}`;
   const time = timeWords(validity, now);
-  const lines = [line('Signature', SIGNATURE_WORDS[signature.verdict], signature.reason), line('Time', time, time.reason)];
+  const lines = [
+    line('Signature', SIGNATURE_WORDS[signature.verdict], signature.reason),
+    line('Time', time, time.reason),
+  ];
 
   const share = elapsedShare(validity, now);
   if (share !== undefined) {
     const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
     lines.push(under(styled('dim', `${validity.issued === undefined ? 'opens' : 'issued'} ${bar} expiry`)));
   }
-  if (body ?? bindsBody) lines.push(line('Body', bodyWords(body), body?.reason ?? 'To check it, add --body-file.'));
+  if (body ?? bindsBody)
+    lines.push(line('Body', bodyWords(body), body?.reason ?? 'To check it, add --body-file.'));
   if (link) {
     const words = LINK_WORDS[link.state];
     const tone = link.state === 'live' ? 'success' : 'danger';
     lines.push(line('Your link', { ...words, tone }, `${printable(link.name)}, ${downloadsOf(link)}`));
     lines.push(...link.paths.map((path) => under(printable(path))));
-    if (link.revocable) lines.push(under(styled('dim', `To end it: lapse revoke ${link.stored ? link.id : 'LINK'}`)));
+    if (link.revocable)
+      lines.push(under(styled('dim', `To end it: lapse revoke ${link.stored ? link.id : 'LINK'}`)));
   }
   return lines;
 }

@@ -5,9 +5,10 @@ import { LapseError } from '../../core/errors.js';
 import { homeFolder } from '../../core/home.js';
 import type { GivenKey } from '../../core/inspect/given-key.js';
 import { MAX_BODY_BYTES, MAX_TEXT_LENGTH, type Inspection } from '../../core/inspect/report.js';
-import type { Lapse } from '../../core/lapse.js';
+import type { WithHome } from '../../core/inspect/stored.js';
 import { decodeText } from '../../core/text.js';
 import { parseWhen } from '../../core/time.js';
+import { withLapse } from '../home.js';
 import { addKeyFlags, keyTextOf, readInput, type KeyFlags } from '../key-input.js';
 import { print, readStdin, tell } from '../terminal.js';
 
@@ -42,7 +43,11 @@ export function registerInspect(program: Command): void {
   command
     .option('--at <when>', 'judge the time as of an ISO time, seconds since 1970, or a length such as 2h')
     .option('--pick <n>', 'which token, when the text holds several', parsePick)
-    .addOption(new Option('--body <text>', 'a request body to check against the hash in the token').conflicts('bodyFile'))
+    .addOption(
+      new Option('--body <text>', 'a request body to check against the hash in the token').conflicts(
+        'bodyFile',
+      ),
+    )
     .option('--body-file <file>', 'the same, from a file')
     .option('--strict', 'exit 1 unless the signature is valid and a link of yours is live')
     .option('--json', 'print JSON')
@@ -53,25 +58,22 @@ export function registerInspect(program: Command): void {
 async function run(words: string[], flags: Flags): Promise<void> {
   const now = flags.at === undefined ? Date.now() : parseAt(flags.at);
   const text = await readText(words, flags);
-  const body = flags.bodyFile === undefined ? flags.body : await readInput(flags.bodyFile, 'body', MAX_BODY_BYTES);
+  const body =
+    flags.bodyFile === undefined ? flags.body : await readInput(flags.bodyFile, 'body', MAX_BODY_BYTES);
   const key = await givenKey(flags);
   const { inspect } = await import('../../core/inspect/inspect.js');
   const { reportJson, reportText } = await import('./inspect-report.js');
 
-  let lapse: Lapse | undefined;
-  const home = async () => (lapse = await openExistingHome());
-  try {
-    const report = await inspect(text, { now, key, body, home, pick: (flags.pick ?? 1) - 1 });
-    print(flags.json ? reportJson(report, now) : reportText(report, now));
-    if (!passes(report, flags)) process.exitCode = 1;
-  } finally {
-    lapse?.close();
-  }
+  const report = await inspect(text, { now, key, body, withHome, pick: (flags.pick ?? 1) - 1 });
+  print(flags.json ? reportJson(report, now) : reportText(report, now));
+  if (!passes(report, flags)) process.exitCode = 1;
 }
 
 function passes({ signature, time, body, link }: Inspection, { strict }: Flags): boolean {
   if (strict && (signature.verdict !== 'valid' || (link && link.state !== 'live'))) return false;
-  return signature.verdict !== 'invalid' && time !== 'expired' && time !== 'not-yet' && body?.matches !== false;
+  return (
+    signature.verdict !== 'invalid' && time !== 'expired' && time !== 'not-yet' && body?.matches !== false
+  );
 }
 
 function parsePick(text: string): number {
@@ -86,22 +88,27 @@ function parseAt(text: string): number {
 async function readText(words: string[], { keyFile, bodyFile }: Flags): Promise<string> {
   const fromStdin = ['', '-'].includes(words.join(' ')) && words[0] !== '';
   if ([fromStdin, keyFile === '-', bodyFile === '-'].filter(Boolean).length > 1) {
-    throw new LapseError('usage', 'Only one of token, key and body can come from standard input. Give the others directly.');
+    throw new LapseError(
+      'usage',
+      'Only one of token, key and body can come from standard input. Give the others directly.',
+    );
   }
   if (!fromStdin) return words.join(' ');
-  if (process.stdin.isTTY) tell('Paste the token, then press Enter and Ctrl-D (on Windows, Ctrl-Z and Enter).');
+  if (process.stdin.isTTY)
+    tell('Paste the token, then press Enter and Ctrl-D (on Windows, Ctrl-Z and Enter).');
   return decodeText(await readStdin('text', MAX_TEXT_LENGTH));
 }
 
 async function givenKey(flags: Flags): Promise<GivenKey | undefined> {
-  if (flags.jwksUrl !== undefined) return (await import('../../core/inspect/jwks.js')).fetchKeys(flags.jwksUrl);
+  if (flags.jwksUrl !== undefined)
+    return (await import('../../core/inspect/jwks.js')).fetchKeys(flags.jwksUrl);
   const key = await keyTextOf(flags);
   return key && (await import('../../core/inspect/given-key.js')).readGivenKey(key.text, key.encoding);
 }
 
 /** Someone who only inspects tokens gets no folder made for them. */
-async function openExistingHome(): Promise<Lapse | undefined> {
+const withHome: WithHome = async (work) => {
   const { STORE_FILE } = await import('../../core/store/store.js');
-  if (![STORE_FILE, 'config.yaml'].some((name) => existsSync(join(homeFolder(), name)))) return undefined;
-  return (await import('../../core/lapse.js')).openLapse();
-}
+  const exists = [STORE_FILE, 'config.yaml'].some((name) => existsSync(join(homeFolder(), name)));
+  return exists ? withLapse({}, work) : undefined;
+};

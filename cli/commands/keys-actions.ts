@@ -10,9 +10,9 @@ import { MAX_KEY_BYTES, readKeyFile } from '../../core/keys/material.js';
 import type { SecretEncoding } from '../../core/keys/secret.js';
 import type { KeyUse } from '../../core/keys/types.js';
 import { fileKeystoreNotice, keystoreOf } from '../../core/keys/vault.js';
-import { openLapse } from '../../core/lapse.js';
 import type { Algorithm } from '../../core/tokens/algorithms.js';
 import { parsePublicId } from '../../core/tokens/multicipher-id.js';
+import { withLapse } from '../home.js';
 import { readInput } from '../key-input.js';
 import { print, printJson, printTable, tell, warn } from '../terminal.js';
 
@@ -44,7 +44,8 @@ export function list(_name: undefined, { json }: Flags): Promise<void> {
   return withKeyring((keyring) => {
     const keys = manage.listKeys(keyring);
     if (json) printJson(keys.map(keyJson));
-    else if (keys.length === 0) tell('There are no keys yet. The first link makes one, and so does "lapse keys new".');
+    else if (keys.length === 0)
+      tell('There are no keys yet. The first link makes one, and so does "lapse keys new".');
     else printTable(['NAME', 'USE', 'ALG', 'CREATED', 'LIVE LINKS', 'NOTE'], keys.map(keyRow));
   });
 }
@@ -66,9 +67,15 @@ export async function store(name: string, flags: ImportFlags): Promise<void> {
 export function exportKey(name: string | undefined, flags: ExportFlags): Promise<void> {
   return withKeyring(async (keyring) => {
     const key = name === undefined ? keyring.currentSigningKey() : keyring.get(name);
-    if (!key) throw new LapseError('not_found', 'No key signs links yet. Name a key, or make one with "lapse keys new".');
+    if (!key)
+      throw new LapseError(
+        'not_found',
+        'No key signs links yet. Name a key, or make one with "lapse keys new".',
+      );
     const secret = flags.private === true || !key.publicJwk;
-    const text = secret ? await exportSecret(keyring, key, flags.format, (warning) => confirm(warning, 'Export it?', flags)) : exportPublic(key, flags.format);
+    const text = secret
+      ? await exportSecret(keyring, key, flags.format, (warning) => confirm(warning, 'Export it?', flags))
+      : exportPublic(key, flags.format);
 
     if (flags.out !== undefined) {
       await writeNewFile(flags.out, `${text}\n`);
@@ -93,7 +100,9 @@ export function rotate(name: string | undefined, { json }: Flags): Promise<void>
     announce('Made', manage.viewKey(keyring, key), json);
     const live = keyring.liveLinks(retired);
     const links = live > 0 ? `, so its ${plural(live, 'live link')} will work until expiry` : '';
-    tell(`"${retired.name}" still verifies${links}. If it leaked, end that now: lapse keys remove ${retired.name}`);
+    tell(
+      `"${retired.name}" still verifies${links}. If it leaked, end that now: lapse keys remove ${retired.name}`,
+    );
   });
 }
 
@@ -103,7 +112,9 @@ export function remove(name: string, flags: Flags): Promise<void> {
     // A script that names a key means it, unless links or an identity hang on that key.
     const costly = key.liveLinks > 0 || key.use === 'root' || key.use === 'identity';
     if (!key.configured) {
-      await confirm(manage.removalWarning(key), 'Remove it?', { yes: flags.yes ?? (!costly && !process.stdin.isTTY) });
+      await confirm(manage.removalWarning(key), 'Remove it?', {
+        yes: flags.yes ?? (!costly && !process.stdin.isTTY),
+      });
     }
     await keyring.remove(name);
     if (flags.json) printJson({ name, endedLinks: key.liveLinks });
@@ -111,28 +122,27 @@ export function remove(name: string, flags: Flags): Promise<void> {
   });
 }
 
-async function withKeyring(work: (keyring: Keyring) => void | Promise<void>): Promise<void> {
-  const lapse = await openLapse();
-  try {
-    const before = keystoreOf(lapse.store.state);
-    await work(lapse.keyring);
-    if (!before && keystoreOf(lapse.store.state) === 'file') warn(fileKeystoreNotice(lapse.home));
-  } finally {
-    lapse.close();
-  }
+function withKeyring(work: (keyring: Keyring) => void | Promise<void>): Promise<void> {
+  return withLapse({}, async ({ keyring, store, home }) => {
+    const before = keystoreOf(store.state);
+    await work(keyring);
+    if (!before && keystoreOf(store.state) === 'file') warn(fileKeystoreNotice(home));
+  });
 }
 
 async function keysToImport({ secretStdin, keyFile, publicKey, encoding }: ImportFlags) {
   if (publicKey !== undefined) return [parsePublicId(publicKey)];
   const path = secretStdin ? '-' : keyFile;
-  if (path === undefined) throw new LapseError('usage', 'The key is missing. Add --secret-stdin, --key-file or --public-key.');
+  if (path === undefined)
+    throw new LapseError('usage', 'The key is missing. Add --secret-stdin, --key-file or --public-key.');
   if (path === '-' && process.stdin.isTTY) tell('Paste the key, then press Enter and Ctrl-D.');
   return readKeyFile(await readInput(path, 'key', MAX_KEY_BYTES), encoding);
 }
 
 /** States the consequence, and goes on only with --yes or a yes at the terminal. */
 async function confirm(consequence: string, question: string, { yes }: Flags): Promise<void> {
-  if (!yes && !process.stdin.isTTY) throw new LapseError('cancelled', `${consequence} To go ahead, add --yes.`);
+  if (!yes && !process.stdin.isTTY)
+    throw new LapseError('cancelled', `${consequence} To go ahead, add --yes.`);
   tell(consequence);
   if (yes) return;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -148,13 +158,19 @@ async function writeNewFile(path: string, text: string): Promise<void> {
   try {
     await writeFile(path, text, { flag: 'wx', mode: 0o600 });
   } catch (error) {
-    if (systemCode(error) === 'EEXIST') throw new LapseError('conflict', `${path} exists already. Choose a new file.`);
-    throw new LapseError('invalid_input', `The key could not be written (${messageOf(error)}). Choose another place.`);
+    if (systemCode(error) === 'EEXIST')
+      throw new LapseError('conflict', `${path} exists already. Choose a new file.`);
+    throw new LapseError(
+      'invalid_input',
+      `The key could not be written (${messageOf(error)}). Choose another place.`,
+    );
   }
 }
 
 function announce(verb: string, key: manage.KeyView, json?: boolean): void {
-  tell(`${verb} the ${key.alg} key "${key.name}" (use: ${key.use}).${key.signsLinks ? ' It signs new links.' : ''}`);
+  tell(
+    `${verb} the ${key.alg} key "${key.name}" (use: ${key.use}).${key.signsLinks ? ' It signs new links.' : ''}`,
+  );
   if (key.use === 'links' && !key.signsLinks) tell(`To sign new links with it: lapse keys use ${key.name}`);
   if (key.use === 'identity') tell('Give either form to a sender, who shares with --for and it:');
   if (json) printJson(keyJson(key));

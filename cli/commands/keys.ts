@@ -30,7 +30,10 @@ function lazy(name: keyof typeof Actions) {
 }
 
 export function registerKeys(program: Command): void {
-  const keys = program.command('keys').description('make, import, export, rotate and remove keys').addHelpText('after', HELP);
+  const keys = program
+    .command('keys')
+    .description('make, import, export, rotate and remove keys')
+    .addHelpText('after', HELP);
   const command = (usage: string, description: string) =>
     keys.command(usage).description(description).option('--json', 'print JSON');
   const useOption = () => new Option('--use <use>', 'what the key is trusted for').choices(KEY_USES);
@@ -44,26 +47,43 @@ export function registerKeys(program: Command): void {
 
   command('import <name>', 'store a key that you already have')
     .addOption(useOption().makeOptionMandatory())
-    .addOption(new Option('--secret-stdin', 'read it from standard input, less one final newline').conflicts(['keyFile', 'publicKey']))
+    .addOption(
+      new Option('--secret-stdin', 'read it from standard input, less one final newline').conflicts([
+        'keyFile',
+        'publicKey',
+      ]),
+    )
     .addOption(new Option('--key-file <file>', KEY_FILE_HELP).conflicts('publicKey'))
     .option('--public-key <key>', 'a pez… or did:key:… public key')
-    .addOption(new Option('--encoding <encoding>', 'how a secret is written').choices(SECRET_ENCODINGS).default('text'))
+    .addOption(
+      new Option('--encoding <encoding>', 'how a secret is written')
+        .choices(SECRET_ENCODINGS)
+        .default('text'),
+    )
     .addOption(algorithmOption(ALGORITHMS, 'its algorithm (default: the usual one for its type)'))
     .option('--allow-weak', 'accept a secret under 32 bytes')
     .action(lazy('store'));
 
-  command('export [name]', 'print a public key or, once confirmed, a secret (default: the key that signs links)')
+  command(
+    'export [name]',
+    'print a public key or, once confirmed, a secret (default: the key that signs links)',
+  )
     .option('--private', 'the private key of a pair, not its public key')
-    .addOption(new Option('--format <format>', 'pem is for pairs; base64 and hex for secrets').choices(EXPORT_FORMATS).default('jwk'))
+    .addOption(
+      new Option('--format <format>', 'pem is for pairs; base64 and hex for secrets')
+        .choices(EXPORT_FORMATS)
+        .default('jwk'),
+    )
     .option('-o, --out <file>', 'write a new file that only you can read')
     .option('-y, --yes', 'export a secret without asking')
     .action(lazy('exportKey'));
 
   command('use <name>', 'choose the key that signs new links').action(lazy('use'));
 
-  command('rotate [name]', 'replace a key; what it signed works until it expires (default: the key that signs links)').action(
-    lazy('rotate'),
-  );
+  command(
+    'rotate [name]',
+    'replace a key; what it signed works until it expires (default: the key that signs links)',
+  ).action(lazy('rotate'));
 
   command('remove <name>', 'delete a key, which ends the links that it signed')
     .option('-y, --yes', 'remove it without asking')

@@ -5,6 +5,7 @@ import { MAX_CLAIMS_BYTES, SIGNING_ALGORITHMS, type SigningAlgorithm } from '../
 import { onlyKey, readKeysOrSecret } from '../../core/keys/material.js';
 import { decodeText } from '../../core/text.js';
 import { parseWhen } from '../../core/time.js';
+import { withLapse } from '../home.js';
 import { addKeyFlags, algorithmOption, keyTextOf, readInput, type KeyFlags } from '../key-input.js';
 import { print, printJson, warn } from '../terminal.js';
 
@@ -48,11 +49,19 @@ async function run(flags: Flags): Promise<void> {
   const key = await readKey(flags);
   const alg = flags.alg ?? SIGNING_ALGORITHMS.find((name) => name === key?.alg);
   if (!alg) throw new LapseError('usage', 'The algorithm is missing. Add it, as in --alg HS256.');
-  if (alg === 'none' && key) throw new LapseError('usage', '--alg none takes no key. Leave out one or the other.');
-  if (alg !== 'none' && !key) throw new LapseError('usage', `${alg} needs a key. Add --secret, --key-file or --key.`);
+  if (alg === 'none' && key)
+    throw new LapseError('usage', '--alg none takes no key. Leave out one or the other.');
+  if (alg !== 'none' && !key)
+    throw new LapseError('usage', `${alg} needs a key. Add --secret, --key-file or --key.`);
 
   const { createToken } = await import('../../core/inspect/create.js');
-  const { token, notes } = await createToken({ alg, claims, expiresAt, now, key: key && { ...key, kid: flags.kid ?? key.kid } });
+  const { token, notes } = await createToken({
+    alg,
+    claims,
+    expiresAt,
+    now,
+    key: key && { ...key, kid: flags.kid ?? key.kid },
+  });
   for (const { text } of notes) warn(text);
   if (flags.json) printJson({ token });
   else print(token);
@@ -67,12 +76,8 @@ async function readClaims(flag: string): Promise<string> {
 async function readKey(flags: Flags): Promise<JWK | undefined> {
   const given = await keyTextOf(flags);
   if (given) return onlyKey(readKeysOrSecret(given.text, given.encoding));
-  if (flags.key === undefined) return undefined;
+  const name = flags.key;
+  if (name === undefined) return undefined;
   const { labelledJwk } = await import('../../core/keys/manage.js');
-  const lapse = await (await import('../../core/lapse.js')).openLapse();
-  try {
-    return await labelledJwk(lapse.keyring, lapse.keyring.get(flags.key));
-  } finally {
-    lapse.close();
-  }
+  return withLapse({}, ({ keyring }) => labelledJwk(keyring, keyring.get(name)));
 }

@@ -46,7 +46,10 @@ function readClaims(text: string): Claims {
   const json = parseJson(text);
   if (json?.kind === 'object') return json;
   const cause = json ? 'are not a JSON object' : `are not valid JSON${whereBroken(text)}`;
-  throw new LapseError('invalid_input', `The claims ${cause}. Write them like {"sub": "42"}, with double quotes.`);
+  throw new LapseError(
+    'invalid_input',
+    `The claims ${cause}. Write them like {"sub": "42"}, with double quotes.`,
+  );
 }
 
 function whereBroken(text: string): string {
@@ -90,11 +93,15 @@ function signingKey(alg: Algorithm, key: JWK | undefined): JWK {
   const refuse = (message: string) => new LapseError('invalid_key', message);
   if (!key) throw refuse(`${needed}. Give one, or choose a stored key.`);
   if (!algorithmsFor(key).includes(alg)) {
-    throw refuse(`Wrong key type: ${needed}, and this is ${describeKey(key)}. Change the key or the algorithm.`);
+    throw refuse(
+      `Wrong key type: ${needed}, and this is ${describeKey(key)}. Change the key or the algorithm.`,
+    );
   }
   if (!canSign(key)) throw refuse('A public key cannot sign. Give its private key.');
   if (!fits(key, alg)) {
-    throw refuse(`This key is for ${brief(key.alg ?? 'encryption')} only, not ${alg}. Change the key or the algorithm.`);
+    throw refuse(
+      `This key is for ${brief(key.alg ?? 'encryption')} only, not ${alg}. Change the key or the algorithm.`,
+    );
   }
   const weak = key.kty === 'RSA' ? weakness(key) : undefined;
   if (weak) throw refuse(`${weak} Sign with a longer one.`);

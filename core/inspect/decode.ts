@@ -39,11 +39,15 @@ export function decodeToken(token: string): Decoded {
 
   const alg = stringMember(head.json, 'alg');
   if (shape?.segments === 5) {
-    const damage = texts.length < 5 ? `The token is cut off: it has ${texts.length} of a JWE's 5 segments, and the rest are missing.` : undefined;
+    const damage =
+      texts.length < 5
+        ? `The token is cut off: it has ${texts.length} of a JWE's 5 segments, and the rest are missing.`
+        : undefined;
     return { token, format: 'jwe', alg, segments: segmentsAs(['header']), header: head, damage };
   }
 
-  const payload = second === undefined ? undefined : isUnencoded(head) ? { text: second } : decodePart(second);
+  const payload =
+    second === undefined ? undefined : isUnencoded(head) ? { text: second } : decodePart(second);
   const parts = { token, alg, segments: segmentsAs(JWS_ROLES), header: head, payload };
   return { ...parts, format: formatOf(alg, payload, third), damage: damageOf(parts, third) };
 }

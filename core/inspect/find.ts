@@ -37,7 +37,8 @@ const PLACES: [RegExp, string][] = [
  * @throws LapseError `too_large` for text or a token past the limits.
  */
 export function findTokens(input: string): Found[] {
-  if (input.length > MAX_TEXT_LENGTH) throw tooLarge('text', MAX_TEXT_LENGTH, 'Paste only the part with the token.');
+  if (input.length > MAX_TEXT_LENGTH)
+    throw tooLarge('text', MAX_TEXT_LENGTH, 'Paste only the part with the token.');
   const { text, edits } = unescapeText(input);
   const whole = new Map<string, Found>();
   const partial = new Map<string, Found>();
@@ -52,7 +53,8 @@ export function findTokens(input: string): Found[] {
     const front = lostFront(text, index, extent.token);
     const token = front + extent.token;
     if (!extent.whole && !isTokenLike(token)) continue;
-    if (token.length > MAX_TOKEN_LENGTH) throw tooLarge('token', MAX_TOKEN_LENGTH, 'Check that it is one token.');
+    if (token.length > MAX_TOKEN_LENGTH)
+      throw tooLarge('token', MAX_TOKEN_LENGTH, 'Check that it is one token.');
     const found = extent.whole && !front ? whole : partial;
     if (found.has(token)) continue;
 
@@ -69,7 +71,10 @@ export function findTokens(input: string): Found[] {
   }
 
   const isAbridged = ({ token }: Found) => [...whole.keys()].some((other) => other.startsWith(token));
-  return [...whole.values(), ...[...partial.values()].filter((found) => !isAbridged(found))].slice(0, MAX_TOKENS);
+  return [...whole.values(), ...[...partial.values()].filter((found) => !isAbridged(found))].slice(
+    0,
+    MAX_TOKENS,
+  );
 }
 
 function spansOf(wrapped: string, start: number, edits: Edit[]): Span[] {
@@ -82,7 +87,10 @@ function spansOf(wrapped: string, start: number, edits: Edit[]): Span[] {
 }
 
 function tooLarge(what: string, limit: number, next: string): LapseError {
-  return new LapseError('too_large', `The ${what} is too large: Lapse reads up to ${formatSize(limit)}. ${next}`);
+  return new LapseError(
+    'too_large',
+    `The ${what} is too large: Lapse reads up to ${formatSize(limit)}. ${next}`,
+  );
 }
 
 function opensObject(text: string, index: number): boolean {

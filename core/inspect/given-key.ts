@@ -94,9 +94,11 @@ function otherReading(decoded: Decoded, { text, keys }: GivenKey): string | unde
       : undefined;
   }
   const encoding = SECRET_ENCODINGS.find((candidate) => works(text, candidate));
-  if (encoding) return `It verifies if the secret is read as ${encoding === 'text' ? 'plain text' : encoding}.`;
+  if (encoding)
+    return `It verifies if the secret is read as ${encoding === 'text' ? 'plain text' : encoding}.`;
   if (works(text.trim())) return 'It verifies without the white space around the secret.';
-  if (works(text.trim().replace(/^["']|["']$/g, ''))) return 'It verifies without the quotes around the secret.';
+  if (works(text.trim().replace(/^["']|["']$/g, '')))
+    return 'It verifies without the quotes around the secret.';
   if (works(`${text}\n`) || works(`${text}\r\n`)) return 'It verifies if the secret ends with a newline.';
   return undefined;
 }

@@ -10,7 +10,7 @@ import type { GivenKey } from './given-key.js';
 import { notesOn, warning } from './notes.js';
 import type { Inspection, Note } from './report.js';
 import { keyNamedBy } from './signature.js';
-import { readStored, type OpenHome } from './stored.js';
+import { readStored, type WithHome } from './stored.js';
 import { timeVerdict } from './timing.js';
 import { checkSignature } from './verify.js';
 import { brief, formatName } from './wording.js';
@@ -24,7 +24,7 @@ export interface InspectOptions {
   key?: GivenKey;
   /** A request body to check against the token's hash. */
   body?: string | Buffer;
-  home?: OpenHome;
+  withHome?: WithHome;
   /** How long to wait for a keychain that asks to be unlocked. Without it, as long as the keychain takes. */
   patienceMs?: number;
 }
@@ -44,13 +44,14 @@ export async function inspect(text: string, options: InspectOptions): Promise<In
   const validity = validityOf(decoded);
   // Beside a given key the home matters only if this may be one of its links.
   const mayBeOurs = !key || decoded.format === 'compact' || keyNamedBy(decoded) !== undefined;
-  const stored = await readStored(decoded, mayBeOurs ? options.home : undefined, options.patienceMs);
+  const stored = await readStored(decoded, mayBeOurs ? options.withHome : undefined, options.patienceMs);
   const { jwk, ...signature } = checkSignature(decoded, key, stored.keys);
 
   const keyNotes = [
     jwk && weakness(jwk),
-    isPlainHttp(key?.source) && 'The keys came over plain HTTP, so anyone on the way could have replaced them.',
-    stored.problem && !key && `Stored keys could not be tried. ${stored.problem}`,
+    isPlainHttp(key?.source) &&
+      'The keys came over plain HTTP, so anyone on the way could have replaced them.',
+    stored.problem && !key && !jwk && `Stored keys could not be tried. ${stored.problem}`,
   ];
   const notes: Note[] = [
     ...notesOn(decoded, validity, now),
@@ -74,7 +75,10 @@ export async function inspect(text: string, options: InspectOptions): Promise<In
 
 function noToken(count: number): LapseError {
   return count > 0
-    ? new LapseError('not_found', `The text holds only ${plural(count, 'token')}. Pick one from 1 to ${count}.`)
+    ? new LapseError(
+        'not_found',
+        `The text holds only ${plural(count, 'token')}. Pick one from 1 to ${count}.`,
+      )
     : new LapseError(
         'invalid_token',
         'There is no token in this text. A token is base64 segments joined by dots, and starts with eyJ; paste all of it.',
@@ -88,7 +92,9 @@ function isPlainHttp(source: string | undefined): boolean {
 function labelOf({ token, name }: Found): string {
   try {
     const decoded = decodeToken(token);
-    const about = ['file', 'email', 'sub', 'path'].flatMap((claim) => stringMember(claimsOf(decoded), claim) ?? []);
+    const about = ['file', 'email', 'sub', 'path'].flatMap(
+      (claim) => stringMember(claimsOf(decoded), claim) ?? [],
+    );
     const parts = [name && brief(name), formatName(decoded), about[0] && brief(about[0])];
     return parts.filter(Boolean).join(' · ');
   } catch {

@@ -28,7 +28,10 @@ export async function fetchKeys(address: string, fetcher: typeof fetch = fetch):
     const jwksUri = stringMember(parseJson(answer.text), 'jwks_uri');
     if (jwksUri) answer = await get(parseUrl(jwksUri));
     if (url.protocol === 'https:' && answer.url.protocol !== 'https:') {
-      throw new LapseError('network', `${url.host} points to keys on plain HTTP. Give that URL yourself if you trust it.`);
+      throw new LapseError(
+        'network',
+        `${url.host} points to keys on plain HTTP. Give that URL yourself if you trust it.`,
+      );
     }
     const found = /^\s*(\{|-----BEGIN )/.test(answer.text) ? readKeys(answer.text) : undefined;
     const keys = found?.flatMap((key) => publicJwk(key) ?? []) ?? [];
@@ -44,7 +47,10 @@ export async function fetchKeys(address: string, fetcher: typeof fetch = fetch):
 function parseUrl(address: string): URL {
   const url = URL.canParse(address.trim()) ? new URL(address.trim()) : undefined;
   if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
-  throw new LapseError('invalid_input', 'The address of the keys is not a plain web URL. Give one that starts with https://.');
+  throw new LapseError(
+    'invalid_input',
+    'The address of the keys is not a plain web URL. Give one that starts with https://.',
+  );
 }
 
 async function getText(url: URL, fetcher: typeof fetch, signal: AbortSignal) {
@@ -63,7 +69,11 @@ async function getText(url: URL, fetcher: typeof fetch, signal: AbortSignal) {
     const why = signal.aborted
       ? `no answer in ${TIMEOUT_SECONDS} seconds`
       : (systemCode((cause as Error).cause) ?? 'the request failed');
-    throw new LapseError('network', `Could not fetch keys from ${url.host}: ${why}. Check the URL and the network.`, { cause });
+    throw new LapseError(
+      'network',
+      `Could not fetch keys from ${url.host}: ${why}. Check the URL and the network.`,
+      { cause },
+    );
   }
 }
 

@@ -50,11 +50,15 @@ function* headerNotes({ header, alg }: Decoded): Generator<Note> {
   }
   for (const name of ['jwk', 'jku', 'x5u', 'x5c']) {
     if (member(header?.json, name)) {
-      yield warning(`The header offers its own key (${name}). A forger could do the same, so Lapse ignores it.`);
+      yield warning(
+        `The header offers its own key (${name}). A forger could do the same, so Lapse ignores it.`,
+      );
     }
   }
   if (member(header?.json, 'crit')) {
-    yield warning('The header lists critical extensions (crit). A verifier that does not know them must refuse the token.');
+    yield warning(
+      'The header lists critical extensions (crit). A verifier that does not know them must refuse the token.',
+    );
   }
 }
 
@@ -74,7 +78,9 @@ function* timeClaimNotes(claims: Json, now: number): Generator<Note> {
     const value = member(claims, name);
     const number = numberOf(value);
     if (value && value.kind !== 'number' && name !== 'updated_at') {
-      yield warning(`${name} is not a number. It must be seconds since 1970, unquoted, or libraries refuse the token.`);
+      yield warning(
+        `${name} is not a number. It must be seconds since 1970, unquoted, or libraries refuse the token.`,
+      );
     }
     if (number !== undefined && number >= MILLISECONDS_FROM && number < MILLISECONDS_FROM * 1000) {
       yield danger(
@@ -99,7 +105,9 @@ function* validityNotes(claims: Json, validity: Validity, now: number): Generato
     );
   }
   if (issued !== undefined && issued > now + CLOCK_SKEW_MS) {
-    yield warning(`iat is in the future, by ${formatSpan(issued - now)}. The issuer's clock or this one may be wrong.`);
+    yield warning(
+      `iat is in the future, by ${formatSpan(issued - now)}. The issuer's clock or this one may be wrong.`,
+    );
   }
   if (expires !== undefined && opens !== undefined && opens >= expires) {
     yield danger('The token expires before it opens (nbf), so it is never valid.');

@@ -29,14 +29,18 @@ function signatureText({ segments }: Decoded): string {
 
 /** Base64's last character has spare bits. A token with other bits set there is not the one that was issued. */
 export function isRespelled(decoded: Decoded): boolean {
-  const text = signatureText(decoded).replaceAll('+', '-').replaceAll('/', '_').replace(/={1,2}$/, '');
+  const text = signatureText(decoded)
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replace(/={1,2}$/, '');
   return Buffer.from(text, 'base64url').toString('base64url') !== text;
 }
 
 export function verifiesWith(decoded: Decoded, jwk: JWK): boolean {
   const alg = algorithmOf(decoded);
   const signature = Buffer.from(signatureText(decoded), 'base64');
-  if (!alg || !algorithmsFor(jwk).includes(alg) || signature.length === 0 || isRespelled(decoded)) return false;
+  if (!alg || !algorithmsFor(jwk).includes(alg) || signature.length === 0 || isRespelled(decoded))
+    return false;
   if (decoded.format === 'multicipher') return hasMulticipherSignature(decoded.token, jwk);
 
   const signed = Buffer.from(decoded.token.slice(0, decoded.token.lastIndexOf('.')));
@@ -46,7 +50,11 @@ export function verifiesWith(decoded: Decoded, jwk: JWK): boolean {
     return expected.length === signature.length && timingSafeEqual(expected, signature);
   }
   const pss = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: Number(alg.slice(2)) / 8 };
-  const options = alg.startsWith('PS') ? pss : alg.startsWith('ES') ? { dsaEncoding: 'ieee-p1363' as const } : {};
+  const options = alg.startsWith('PS')
+    ? pss
+    : alg.startsWith('ES')
+      ? { dsaEncoding: 'ieee-p1363' as const }
+      : {};
   try {
     return verify(hash, signed, { key: publicKeyOf(jwk), ...options }, signature);
   } catch {

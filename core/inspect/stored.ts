@@ -5,13 +5,14 @@ import { algorithmsFor } from '../keys/jwk.js';
 import type { Lapse } from '../lapse.js';
 import { lookUpLink } from '../links/lookup.js';
 import { linkState, OPEN_STATES } from '../links/state.js';
+import type { Algorithm } from '../tokens/algorithms.js';
 import type { Decoded } from './decode.js';
 import type { OwnLink } from './report.js';
 import { algorithmOf, keyNamedBy } from './signature.js';
 import type { TriedKey } from './verify.js';
 
-/** Resolves to undefined where there is no home yet. */
-export type OpenHome = () => Lapse | undefined | Promise<Lapse | undefined>;
+/** Runs `work` on the open home, or resolves to undefined where there is no home yet. */
+export type WithHome = (work: (lapse: Lapse) => Promise<Stored>) => Promise<Stored | undefined>;
 
 export interface Stored {
   keys: TriedKey[];
@@ -20,35 +21,34 @@ export interface Stored {
   problem?: string;
 }
 
-export function readStored(decoded: Decoded, open: OpenHome | undefined, patienceMs?: number): Promise<Stored> {
-  const reading = read(decoded, open);
+export async function readStored(decoded: Decoded, withHome?: WithHome, patienceMs?: number): Promise<Stored> {
+  const alg = algorithmOf(decoded);
+  if (!alg || !withHome) return { keys: [] };
+  const reading = withHome((lapse) => read(lapse, decoded, alg)).then(
+    (stored) => stored ?? { keys: [] },
+    (error: unknown) => ({ keys: [], problem: messageOf(error) }),
+  );
   if (patienceMs === undefined) return reading;
   const unanswered: Stored = { keys: [], problem: 'The keychain has not answered. Unlock it, and paste again.' };
   return Promise.race([reading, setTimeout(patienceMs, unanswered, { ref: false })]);
 }
 
-async function read(decoded: Decoded, open: OpenHome | undefined): Promise<Stored> {
+async function read(lapse: Lapse, decoded: Decoded, alg: Algorithm): Promise<Stored> {
   const stored: Stored = { keys: [] };
-  const alg = algorithmOf(decoded);
-  try {
-    const lapse = alg && (await open?.());
-    if (!lapse) return stored;
-    // Only a secret that could have signed this token is worth a prompt to unlock the keychain.
-    const candidates = lapse.keyring
-      .list()
-      .filter(
-        (key) =>
-          key.name === keyNamedBy(decoded) || algorithmsFor(key.publicJwk ?? { kty: 'oct' }).includes(alg),
-      );
-    const reads = candidates.map(async (key) => ({ ...key, jwk: await lapse.keyring.verifier(key) }));
-    for (const result of await Promise.allSettled(reads)) {
-      if (result.status === 'fulfilled') stored.keys.push(result.value);
-      else stored.problem ??= messageOf(result.reason);
-    }
-    if (stored.problem === undefined) stored.link = await ownLink(lapse, decoded.token);
-  } catch (error) {
-    stored.problem = messageOf(error);
+  // Only a secret that could have signed this token is worth a prompt to unlock the keychain.
+  const reads = lapse.keyring
+    .list()
+    .filter((key) => key.name === keyNamedBy(decoded) || algorithmsFor(key.publicJwk ?? { kty: 'oct' }).includes(alg))
+    .map(async (key) => ({ ...key, jwk: await lapse.keyring.verifier(key) }));
+  for (const result of await Promise.allSettled(reads)) {
+    if (result.status === 'fulfilled') stored.keys.push(result.value);
+    else stored.problem ??= messageOf(result.reason);
   }
+  // A key that cannot be read fails this too, and is already named in `problem`.
+  stored.link = await ownLink(lapse, decoded.token).catch((error: unknown) => {
+    stored.problem ??= messageOf(error);
+    return undefined;
+  });
   return stored;
 }
 

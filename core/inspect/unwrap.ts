@@ -20,7 +20,8 @@ interface Piece {
 const MAX_PIECES = 4000;
 const LONGEST_SIGNATURE = 1400;
 
-const RUN = /[\w+/=.-]+/y;
+/** One character more than a token may have, so that a longer one is seen and refused. */
+const RUN = new RegExp(`[\\w+/=.-]{1,${MAX_TOKEN_LENGTH + 1}}`, 'y');
 /** A line break with a shell's continuation mark, a mail's quote marks or a program's string joins; or spaces. */
 const GAP =
   /["']?[^\S\r\n]{0,200}[\\^`+]?[^\S\r\n]{0,200}[\r\n][\s>│]{0,200}(?:\+ )?["']?|\\?[^\S\r\n]{1,200}/y;
@@ -40,12 +41,14 @@ function opensAnotherToken(run: string): boolean {
 function piecesFrom(text: string, start: number): Piece[] {
   const pieces: Piece[] = [];
   let gap: string | undefined = '';
-  for (let at = start; gap !== undefined && pieces.length < MAX_PIECES; ) {
+  for (let at = start; gap !== undefined && pieces.length < MAX_PIECES;) {
     const run = matchAt(RUN, text, at);
     if (run === undefined || (pieces.length > 0 && opensAnotherToken(run))) break;
-    pieces.push({ text: run, start: at, sameLine: gap !== '' && !/[\r\n]/.test(gap) });
+    const sameLine = gap !== '' && !/[\r\n]/.test(gap);
+    if (sameLine && /^[a-z]{5,}$/.test(run)) break;
+    pieces.push({ text: run, start: at, sameLine });
     at += run.length;
-    if (at - start > 2 * MAX_TOKEN_LENGTH) break;
+    if (at - start > 2 * MAX_TOKEN_LENGTH || run.split('.', 6).length > 5) break;
     gap = matchAt(GAP, text, at);
     at += gap?.length ?? 0;
   }
@@ -77,8 +80,8 @@ function wholeToken(pieces: Piece[]): string | undefined {
     if (length < tailStart) continue;
     const tailLength = wholeLength(joined.slice(tailStart, length), shape);
     if (tailLength !== undefined) best = joined.slice(0, tailStart + tailLength);
+    if (length - tailStart > LONGEST_SIGNATURE) break;
     // Past a whole signature only its padding can follow, unless a longer one is possible too.
-    if (length - tailStart > LONGEST_SIGNATURE || (best && piece.sameLine)) break;
     if (best && shape.lastLengths.length === 1 && joined[length] !== '=') break;
   }
   return best;

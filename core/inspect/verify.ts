@@ -39,13 +39,18 @@ export function checkSignature(decoded: Decoded, given: GivenKey | undefined, st
   const outcome = checkGivenKey(decoded, alg, given);
   const signer = outcome.verdict === 'invalid' && storedSigner(decoded, stored);
   if (!signer) return outcome;
-  return { ...outcome, reason: `The key that you gave did not sign it. Your stored key "${signer.name}" did.` };
+  return {
+    ...outcome,
+    reason: `The key that you gave did not sign it. Your stored key "${signer.name}" did.`,
+  };
 }
 
 /** The stored key that signed the token. A key fixes its algorithm, but for one that is kept only to inspect with. */
 function storedSigner(decoded: Decoded, stored: TriedKey[]): TriedKey | undefined {
   const alg = algorithmOf(decoded);
-  const signers = stored.filter((key) => (key.alg === alg || key.use === 'inspect') && verifiesWith(decoded, key.jwk));
+  const signers = stored.filter(
+    (key) => (key.alg === alg || key.use === 'inspect') && verifiesWith(decoded, key.jwk),
+  );
   return signers.find(({ name }) => name === keyNamedBy(decoded)) ?? signers[0];
 }
 
@@ -64,7 +69,8 @@ function checkStored(decoded: Decoded, alg: Algorithm, stored: TriedKey[]): Outc
         : `That is ${describeKey(named.jwk)} for ${named.alg}, and the token uses ${alg}.`;
     return { verdict: 'invalid', reason: `It names your stored key "${named.name}". ${why}` };
   }
-  const unknown = name === undefined ? 'No stored key signed it.' : `No stored key is named "${brief(name)}" or signed it.`;
+  const unknown =
+    name === undefined ? 'No stored key signed it.' : `No stored key is named "${brief(name)}" or signed it.`;
   const tried = stored.length > 0 ? unknown : 'Anyone could have written these claims.';
   return { verdict: 'unchecked', reason: `${tried} To check it, give ${keyNeededFor(alg)}.` };
 }
@@ -75,7 +81,10 @@ function checkOwnKid(decoded: Decoded, given: GivenKey | undefined, stored: Trie
     jwk = parsePublicId(stringMember(decoded.header?.json, 'kid') ?? '');
   } catch (error) {
     if (!isLapseError(error)) throw error;
-    return { verdict: given ? 'invalid' : 'unchecked', reason: `Its kid cannot be used. ${messageOf(error)}` };
+    return {
+      verdict: given ? 'invalid' : 'unchecked',
+      reason: `Its kid cannot be used. ${messageOf(error)}`,
+    };
   }
   if (!verifiesWith(decoded, jwk)) return { verdict: 'invalid', reason: mismatch(decoded) };
   if (given) return checkGivenKey(decoded, 'EdDSA', given);

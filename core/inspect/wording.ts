@@ -1,6 +1,15 @@
 /** The inspector's words, shared by the window and the CLI. */
 import { formatRelative, plural } from '../format.js';
-import type { BodyCheck, Claim, Inspection, OwnLink, Part, SignatureVerdict, TokenFormat, Validity } from './report.js';
+import type {
+  BodyCheck,
+  Claim,
+  Inspection,
+  OwnLink,
+  Part,
+  SignatureVerdict,
+  TokenFormat,
+  Validity,
+} from './report.js';
 import { timeVerdict } from './timing.js';
 
 export type Tone = 'success' | 'danger' | 'warning' | 'neutral';
@@ -52,9 +61,12 @@ export function timeWords(validity: Validity, now: number): { title: string; ton
 }
 
 export function bodyWords(check: BodyCheck | undefined): { title: string; tone: Tone; reason: string } {
-  if (!check) return { ...SIGNATURE_WORDS.unchecked, reason: 'The token is bound to the body of one request.' };
+  if (!check)
+    return { ...SIGNATURE_WORDS.unchecked, reason: 'The token is bound to the body of one request.' };
   const { matches, reason } = check;
-  return matches ? { title: 'Matches', tone: 'success', reason } : { title: 'Differs', tone: 'danger', reason };
+  return matches
+    ? { title: 'Matches', tone: 'success', reason }
+    : { title: 'Differs', tone: 'danger', reason };
 }
 
 export function partTitle(role: 'header' | 'payload', { binary }: Part): string {
@@ -70,7 +82,9 @@ export function claimMeaning({ meaning, overridden }: Claim): string | undefined
 }
 
 export function downloadsOf({ downloads, maxDownloads }: OwnLink): string {
-  return maxDownloads === undefined ? plural(downloads, 'download') : `${downloads} of ${plural(maxDownloads, 'download')}`;
+  return maxDownloads === undefined
+    ? plural(downloads, 'download')
+    : `${downloads} of ${plural(maxDownloads, 'download')}`;
 }
 
 /**

@@ -34,7 +34,8 @@ export async function exportSecret(
   format: ExportFormat,
   confirm: (warning: string) => Promise<void>,
 ): Promise<string> {
-  if (!key.hasSecret) throw new LapseError('invalid_key', `"${key.name}" is a public key, with no secret to export.`);
+  if (!key.hasSecret)
+    throw new LapseError('invalid_key', `"${key.name}" is a public key, with no secret to export.`);
   checkFormat(format, key.publicJwk ? ['jwk', 'pem'] : ['jwk', 'base64', 'hex']);
   await confirm(`Anyone who gets the secret of "${key.name}" can ${POWERS[key.use]}.`);
   const jwk = await labelledJwk(keyring, key);
@@ -45,5 +46,8 @@ export async function exportSecret(
 
 function checkFormat(format: ExportFormat, formats: ExportFormat[]): void {
   if (formats.includes(format)) return;
-  throw new LapseError('invalid_input', `This kind of key has no ${format} form. Choose ${formats.join(' or ')}.`);
+  throw new LapseError(
+    'invalid_input',
+    `This kind of key has no ${format} form. Choose ${formats.join(' or ')}.`,
+  );
 }

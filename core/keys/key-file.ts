@@ -17,8 +17,14 @@ export async function readSmallFile(path: string, what: string, maxBytes: number
     bytes = Buffer.concat((await createReadStream(path, { end: maxBytes }).toArray()) as Buffer[]);
   } catch (error) {
     const code = systemCode(error) ?? 'unknown error';
-    throw new LapseError('not_found', `${file} cannot be read: ${WHY_UNREADABLE[code] ?? code}. Check its path.`);
+    throw new LapseError(
+      'not_found',
+      `${file} cannot be read: ${WHY_UNREADABLE[code] ?? code}. Check its path.`,
+    );
   }
   if (bytes.length <= maxBytes) return bytes;
-  throw new LapseError('too_large', `${file} is over ${formatSize(maxBytes)}. Check that it is the right file.`);
+  throw new LapseError(
+    'too_large',
+    `${file} is over ${formatSize(maxBytes)}. Check that it is the right file.`,
+  );
 }

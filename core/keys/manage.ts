@@ -47,7 +47,8 @@ export async function importKey(
   wanted: { name?: string; use: KeyUse; alg?: Algorithm; allowWeak?: boolean },
 ): Promise<KeyView> {
   const { kid: _kid, x5t: _x5t, alg: ownAlg, use: ownUse, ...jwk } = onlyKey(keys);
-  if (ownUse === 'enc') throw new LapseError('invalid_key', 'This key is for encryption. Import a signing key.');
+  if (ownUse === 'enc')
+    throw new LapseError('invalid_key', 'This key is for encryption. Import a signing key.');
   const alg = wanted.alg ?? (isAlgorithm(ownAlg) ? ownAlg : undefined);
   return viewKey(keyring, await keyring.import({ ...wanted, alg, jwk }));
 }
@@ -67,5 +68,7 @@ const LOSSES: Partial<Record<KeyUse, string>> = {
 export function removalWarning({ name, use, liveLinks, signsLinks }: KeyView): string {
   const links = liveLinks > 0 ? plural(liveLinks, 'live link') : 'no live links';
   const next = signsLinks && 'Another key will sign new links.';
-  return [`Removing "${name}" ends ${links}.`, LOSSES[use], next, 'This cannot be undone.'].filter(Boolean).join(' ');
+  return [`Removing "${name}" ends ${links}.`, LOSSES[use], next, 'This cannot be undone.']
+    .filter(Boolean)
+    .join(' ');
 }

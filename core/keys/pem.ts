@@ -48,7 +48,8 @@ export function readPem(text: string): JWK[] {
     .slice(1)
     .filter((block) => !block.startsWith('EC PARAMETERS'))
     .map(readBlock);
-  if (keys.length === 0) throw new LapseError('invalid_key', 'The PEM text holds no key. Copy the whole key.');
+  if (keys.length === 0)
+    throw new LapseError('invalid_key', 'The PEM text holds no key. Copy the whole key.');
   return keys;
 }
 

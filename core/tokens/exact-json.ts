@@ -37,7 +37,10 @@ export function parseJson(text: string): Json | undefined {
       return { kind: /^[tfn]/.test(lexeme) ? 'keyword' : 'number', text: lexeme };
     }
     if (depth > MAX_JSON_DEPTH) {
-      throw new LapseError('too_large', `The JSON is nested over ${MAX_JSON_DEPTH} levels deep. Lapse reads no deeper.`);
+      throw new LapseError(
+        'too_large',
+        `The JSON is nested over ${MAX_JSON_DEPTH} levels deep. Lapse reads no deeper.`,
+      );
     }
     const json: Json = lexeme === '[' ? { kind: 'array', items: [] } : { kind: 'object', members: [] };
     while (lexemes[next] !== ']' && lexemes[next] !== '}') {

@@ -24,7 +24,10 @@ function canonical(json: Json): Json {
   if (json.kind !== 'object') return json;
   const names = json.members.map(([name]) => name);
   if (names.some((name) => name !== name.normalize('NFKD'))) {
-    throw new LapseError('invalid_input', 'A key in the body is not in Unicode form NFKD. Normalise the keys.');
+    throw new LapseError(
+      'invalid_input',
+      'A key in the body is not in Unicode form NFKD. Normalise the keys.',
+    );
   }
   if (new Set(names).size < names.length) {
     throw new LapseError('invalid_input', 'A key occurs twice in the body. Send each key once.');

@@ -57,7 +57,10 @@ export function decodeBase58(text: string): Uint8Array | undefined {
 
 function publicBytes(jwk: JWK): Uint8Array {
   if (jwk.crv === 'Ed25519' && jwk.x) return base64urlnopad.decode(jwk.x);
-  throw new LapseError('invalid_key', 'Multicipher needs an Ed25519 key. Make one: lapse keys new --use identity');
+  throw new LapseError(
+    'invalid_key',
+    'Multicipher needs an Ed25519 key. Make one: lapse keys new --use identity',
+  );
 }
 
 /** The `pez…` form of a public or private Ed25519 key. Compare keys in this form. */

@@ -96,9 +96,11 @@ function readClaims(token: string): MulticipherClaims {
     throw refusal('The payload is not a JSON object.');
   }
   const { nbf, exp, jti, aud } = claims;
-  if (!Number.isFinite(nbf) || !Number.isFinite(exp)) throw refusal('The token needs nbf and exp, in seconds.');
+  if (!Number.isFinite(nbf) || !Number.isFinite(exp))
+    throw refusal('The token needs nbf and exp, in seconds.');
   // Other implementations write an absent jti as null.
-  if ([jti, aud].some((claim) => typeof (claim ?? '') !== 'string')) throw refusal('jti and aud must be text.');
+  if ([jti, aud].some((claim) => typeof (claim ?? '') !== 'string'))
+    throw refusal('jti and aud must be text.');
   return { nbf, exp, jti: jti ?? undefined, aud: aud ?? undefined } as MulticipherClaims;
 }
 

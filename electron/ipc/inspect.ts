@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isLapseError } from '../../core/errors.js';
 import type { GivenKey } from '../../core/inspect/given-key.js';
 import { MAX_BODY_BYTES, SIGNING_ALGORITHMS } from '../../core/inspect/report.js';
+import type { WithHome } from '../../core/inspect/stored.js';
 import { labelledJwk } from '../../core/keys/manage.js';
 import { keyFileText, onlyKey, readKeysOrSecret } from '../../core/keys/material.js';
 import { call } from './call.js';
@@ -37,8 +38,9 @@ export const inspectCalls = {
       if (!isLapseError(error)) throw error;
       keyError = error.message;
     }
-    const context = { now: lapse.now(), home: () => lapse, patienceMs: KEYCHAIN_PATIENCE_MS };
-    return { report: await inspect(text, { ...options, ...context, key }), keyError };
+    const withHome: WithHome = (work) => work(lapse);
+    const context = { now: lapse.now(), patienceMs: KEYCHAIN_PATIENCE_MS };
+    return { report: await inspect(text, { ...options, ...context, withHome, key }), keyError };
   }),
 
   'inspect.fetchKeys': call(z.string().max(2000), async (url) => {

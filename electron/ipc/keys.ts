@@ -21,7 +21,10 @@ const exported = z.object({ name, format: z.enum(EXPORT_FORMATS) });
 export const typedKey = z.object({ text: z.string(), encoding });
 
 export async function chooseKeyFile(): Promise<Buffer> {
-  const [path] = await choosePaths({ title: 'Choose a key file', properties: ['openFile', 'showHiddenFiles'] });
+  const [path] = await choosePaths({
+    title: 'Choose a key file',
+    properties: ['openFile', 'showHiddenFiles'],
+  });
   return readSmallFile(path, 'key', MAX_KEY_BYTES);
 }
 
@@ -37,27 +40,39 @@ export const keyCalls = {
     fileNotice: keystoreOf(lapse.store.state) === 'file' ? fileKeystoreNotice(lapse.home) : undefined,
   })),
 
-  'keys.create': call(newKey, async (wanted, { lapse: { keyring } }) => viewKey(keyring, await keyring.create(wanted))),
+  'keys.create': call(newKey, async (wanted, { lapse: { keyring } }) =>
+    viewKey(keyring, await keyring.create(wanted)),
+  ),
 
   /** Without `text`, main asks for a file and reads it, so that the key never enters the window. */
   'keys.import': call(
     newKey.extend({ text: z.string().optional(), encoding, allowWeak: z.boolean() }),
     async ({ text, encoding, ...wanted }, { lapse }) => {
-      const keys = text === undefined ? readKeyFile(await chooseKeyFile(), encoding) : readKeysOrSecret(text, encoding);
+      const keys =
+        text === undefined ? readKeyFile(await chooseKeyFile(), encoding) : readKeysOrSecret(text, encoding);
       return importKey(lapse.keyring, keys, wanted);
     },
   ),
 
-  'keys.publicText': call(exported, ({ name, format }, { lapse }) => exportPublic(lapse.keyring.get(name), format)),
+  'keys.publicText': call(exported, ({ name, format }, { lapse }) =>
+    exportPublic(lapse.keyring.get(name), format),
+  ),
 
   /** The question and the path come from dialogs of the system, which the page can neither draw nor answer. */
   'keys.save': call(exported.extend({ secret: z.boolean() }), async ({ name, format, secret }, { lapse }) => {
     const key = lapse.keyring.get(name);
-    const text = secret ? await exportSecret(lapse.keyring, key, format, confirmExport) : exportPublic(key, format);
+    const text = secret
+      ? await exportSecret(lapse.keyring, key, format, confirmExport)
+      : exportPublic(key, format);
     const extension = { jwk: 'jwk.json', pem: 'pem', base64: 'txt', hex: 'txt' }[format];
-    const path = await chooseSavePath({ defaultPath: `${key.name}.${secret ? 'secret' : 'public'}.${extension}` });
+    const path = await chooseSavePath({
+      defaultPath: `${key.name}.${secret ? 'secret' : 'public'}.${extension}`,
+    });
     await writePrivateFile(path, `${text}\n`).catch((error: unknown) => {
-      throw new LapseError('invalid_input', `The key could not be saved (${messageOf(error)}). Choose another place.`);
+      throw new LapseError(
+        'invalid_input',
+        `The key could not be saved (${messageOf(error)}). Choose another place.`,
+      );
     });
   }),
 

@@ -29,7 +29,9 @@ export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) =
   const [made, setMade] = useState<CreatedToken & { from: string }>();
 
   const keys = useQuery('keys.list', undefined, ['store.changed']).data?.keys ?? [];
-  const fitting = keys.filter((key) => key.kind !== 'public' && key.alg === (alg === 'Multicipher' ? 'EdDSA' : alg));
+  const fitting = keys.filter(
+    (key) => key.kind !== 'public' && key.alg === (alg === 'Multicipher' ? 'EdDSA' : alg),
+  );
   const stored = fitting.find(({ name }) => name === storedName);
   const typesKey = alg !== 'none' && !stored;
   const key = stored ? { stored: stored.name } : typesKey && typed.text !== '' ? typed : undefined;
@@ -86,9 +88,18 @@ export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) =
         )}
         {typesKey && (
           <Field label={isHmac(alg) ? 'Secret' : 'Private key'}>
-            <KeyField value={typed} onChange={setTyped} secret={isHmac(alg)} placeholder={isHmac(alg) ? '32 bytes or more' : 'PEM or JWK'}>
+            <KeyField
+              value={typed}
+              onChange={setTyped}
+              secret={isHmac(alg)}
+              placeholder={isHmac(alg) ? '32 bytes or more' : 'PEM or JWK'}
+            >
               {isHmac(alg) ? (
-                <IconButton icon={Dices} label="Make a random secret" onClick={() => setTyped(randomSecret(alg))} />
+                <IconButton
+                  icon={Dices}
+                  label="Make a random secret"
+                  onClick={() => setTyped(randomSecret(alg))}
+                />
               ) : (
                 <OpenKeyFile onKey={setTyped} />
               )}
@@ -100,7 +111,9 @@ export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) =
           {alg === 'none' ? 'Create unsigned token' : 'Sign token'}
         </Button>
       </form>
-      {made?.from === from && <Result key={made.token} made={made} onRead={() => onRead(made.token, typesKey ? typed : NO_KEY)} />}
+      {made?.from === from && (
+        <Result key={made.token} made={made} onRead={() => onRead(made.token, typesKey ? typed : NO_KEY)} />
+      )}
     </div>
   );
 }

@@ -27,7 +27,13 @@ export function KeyField({ value, onChange, secret, children, ...area }: KeyFiel
   const structured = /^\s*(\{|-----|https?:\/\/)/.test(value.text);
   return (
     <div className="row key-field">
-      <TextArea mono rows={1} value={value.text} onChange={(event) => onChange({ ...value, text: event.target.value })} {...area} />
+      <TextArea
+        mono
+        rows={1}
+        value={value.text}
+        onChange={(event) => onChange({ ...value, text: event.target.value })}
+        {...area}
+      />
       {secret && !structured && (
         <Select
           id={undefined}

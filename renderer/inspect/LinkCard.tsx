@@ -6,7 +6,15 @@ import { downloadsOf, LINK_WORDS } from '../../core/inspect/wording.js';
 import { invoke } from '../bridge.js';
 import { Badge, Button, ConfirmDialog, Tile } from '../components/index.js';
 
-export function LinkCard({ link, token, onRevoked }: { link: OwnLink; token: string; onRevoked: () => void }) {
+export function LinkCard({
+  link,
+  token,
+  onRevoked,
+}: {
+  link: OwnLink;
+  token: string;
+  onRevoked: () => void;
+}) {
   const [asking, setAsking] = useState(false);
   const { title, tone } = LINK_WORDS[link.state];
   const name = printable(link.name);
@@ -38,7 +46,9 @@ export function LinkCard({ link, token, onRevoked }: { link: OwnLink; token: str
           onConfirm={() => invoke('inspect.revoke', token).then(onRevoked)}
           onClose={() => setAsking(false)}
         >
-          <p>Nobody can download {name} with it any more, and running transfers are cut. This cannot be undone.</p>
+          <p>
+            Nobody can download {name} with it any more, and running transfers are cut. This cannot be undone.
+          </p>
         </ConfirmDialog>
       )}
     </section>

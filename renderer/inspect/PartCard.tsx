@@ -29,7 +29,13 @@ export function PartCard({ role, part, claims }: PartCardProps) {
       <div className="row inspect-card-head">
         <h2 className="grow">{title}</h2>
         {hasRows && (
-          <IconButton icon={Braces} size="small" label={`Show the ${role} as JSON`} aria-pressed={wantsJson} onClick={() => setWantsJson(!wantsJson)} />
+          <IconButton
+            icon={Braces}
+            size="small"
+            label={`Show the ${role} as JSON`}
+            aria-pressed={wantsJson}
+            onClick={() => setWantsJson(!wantsJson)}
+          />
         )}
         <CopyButton iconOnly size="small" label={`Copy the ${role}`} text={source} />
       </div>
@@ -40,7 +46,9 @@ export function PartCard({ role, part, claims }: PartCardProps) {
           ))}
         </dl>
       )}
-      {(!showsRows || part.text !== undefined) && <pre className="inspect-source">{visible(source) || 'Empty'}</pre>}
+      {(!showsRows || part.text !== undefined) && (
+        <pre className="inspect-source">{visible(source) || 'Empty'}</pre>
+      )}
     </section>
   );
 }

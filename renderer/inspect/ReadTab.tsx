@@ -3,7 +3,15 @@ import { useState } from 'react';
 import { MAX_TEXT_LENGTH, type Inspection } from '../../core/inspect/report.js';
 import { formatName } from '../../core/inspect/wording.js';
 import { invoke } from '../bridge.js';
-import { Badge, Button, CopyButton, EmptyState, IconButton, Select, toastError } from '../components/index.js';
+import {
+  Badge,
+  Button,
+  CopyButton,
+  EmptyState,
+  IconButton,
+  Select,
+  toastError,
+} from '../components/index.js';
 import { useQuery } from '../hooks/index.js';
 import { BodyCheck } from './BodyCheck.js';
 import { NO_KEY, type TypedKey } from './KeyField.js';
@@ -48,7 +56,12 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
 
   async function showExample(): Promise<void> {
     const claims = JSON.stringify(EXAMPLE_CLAIMS);
-    const { token } = await invoke('inspect.create', { alg: 'HS256', claims, key: EXAMPLE_KEY, lifetimeMs: 300_000 });
+    const { token } = await invoke('inspect.create', {
+      alg: 'HS256',
+      claims,
+      key: EXAMPLE_KEY,
+      lifetimeMs: 300_000,
+    });
     onText(token);
     onKey(EXAMPLE_KEY);
   }
@@ -70,7 +83,13 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
         {report && (
           <section className="card inspect-card inspect-verdicts" aria-label="Verdicts" aria-busy={loading}>
             <SignatureVerdict signature={report.signature}>
-<VerifyKey report={report} value={typedKey} onChange={onKey} remote={remote} error={data?.keyError} />
+              <VerifyKey
+                report={report}
+                value={typedKey}
+                onChange={onKey}
+                remote={remote}
+                error={data?.keyError}
+              />
             </SignatureVerdict>
             <TimeVerdict validity={report.validity} vouched={report.signature.verdict === 'valid'} />
             {report.bindsBody && <BodyCheck body={body} onBody={setBody} check={report.body} />}
@@ -97,7 +116,11 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
       )}
       {!empty && !loading && error && (
         <div role="alert" className="inspect-tab">
-          <EmptyState icon={SearchX} tone="warning" title={error.code === 'invalid_token' ? 'No token found' : 'This cannot be read'}>
+          <EmptyState
+            icon={SearchX}
+            tone="warning"
+            title={error.code === 'invalid_token' ? 'No token found' : 'This cannot be read'}
+          >
             {error.message}
           </EmptyState>
         </div>
@@ -112,7 +135,11 @@ function Provenance({ report, onPick }: { report: Inspection; onPick: (pick: num
   return (
     <div className="stack inspect-provenance">
       {choices.length > 1 && (
-        <Select aria-label="Token to show" value={picked} onChange={(event) => onPick(Number(event.target.value))}>
+        <Select
+          aria-label="Token to show"
+          value={picked}
+          onChange={(event) => onPick(Number(event.target.value))}
+        >
           {choices.map(({ token, label }, index) => (
             <option key={token} value={index}>
               {index + 1} of {choices.length}: {label}

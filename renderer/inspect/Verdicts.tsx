@@ -1,4 +1,12 @@
-import { Clock, ShieldCheck, ShieldOff, ShieldQuestionMark, ShieldX, TimerOff, type LucideIcon } from 'lucide-react';
+import {
+  Clock,
+  ShieldCheck,
+  ShieldOff,
+  ShieldQuestionMark,
+  ShieldX,
+  TimerOff,
+  type LucideIcon,
+} from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatRelative } from '../../core/format.js';
 import type { SignatureCheck, Validity } from '../../core/inspect/report.js';
@@ -7,7 +15,12 @@ import { SIGNATURE_WORDS, timeWords, type Tone } from '../../core/inspect/wordin
 import { Tile } from '../components/index.js';
 import { useNow } from '../hooks/index.js';
 
-const SIGNATURE_ICONS = { valid: ShieldCheck, invalid: ShieldX, unchecked: ShieldQuestionMark, none: ShieldOff };
+const SIGNATURE_ICONS = {
+  valid: ShieldCheck,
+  invalid: ShieldX,
+  unchecked: ShieldQuestionMark,
+  none: ShieldOff,
+};
 
 interface VerdictProps {
   subject: string;
@@ -33,10 +46,21 @@ export function Verdict({ subject, icon, tone, title, reason, children }: Verdic
   );
 }
 
-export function SignatureVerdict({ signature, children }: { signature: SignatureCheck; children: ReactNode }) {
+export function SignatureVerdict({
+  signature,
+  children,
+}: {
+  signature: SignatureCheck;
+  children: ReactNode;
+}) {
   const { verdict, reason } = signature;
   return (
-    <Verdict subject="Signature" icon={SIGNATURE_ICONS[verdict]} reason={reason} {...SIGNATURE_WORDS[verdict]}>
+    <Verdict
+      subject="Signature"
+      icon={SIGNATURE_ICONS[verdict]}
+      reason={reason}
+      {...SIGNATURE_WORDS[verdict]}
+    >
       {children}
     </Verdict>
   );

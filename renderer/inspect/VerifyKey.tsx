@@ -24,7 +24,8 @@ export function VerifyKey({ report, value, onChange, remote, error }: VerifyKeyP
   const problem = remote.isUrl ? remote.fetch.error?.message : error;
   const issuer = stringMember(payload?.json, 'iss') ?? '';
   const offersIssuer = value.text === '' && !isHmac(alg) && isWebUrl(issuer) && URL.canParse(issuer);
-  const publicKeyHint = format === 'multicipher' ? 'The key that you expect: pez… or did:key' : 'Public key, JWKS or issuer URL';
+  const publicKeyHint =
+    format === 'multicipher' ? 'The key that you expect: pez… or did:key' : 'Public key, JWKS or issuer URL';
 
   function change(key: TypedKey): void {
     remote.fetch.reset();
@@ -61,7 +62,9 @@ export function VerifyKey({ report, value, onChange, remote, error }: VerifyKeyP
       )}
       {remote.isUrl && !problem && (
         <p className="field-hint">
-          {remote.fetched ? `Fetched ${plural(remote.fetched.count, 'public key')}.` : 'Fetch gets the public keys. The token is not sent.'}
+          {remote.fetched
+            ? `Fetched ${plural(remote.fetched.count, 'public key')}.`
+            : 'Fetch gets the public keys. The token is not sent.'}
         </p>
       )}
       {offersIssuer && (

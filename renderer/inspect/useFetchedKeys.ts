@@ -27,5 +27,10 @@ export function useFetchedKeys(typed: TypedKey): FetchedKeys {
   const isUrl = isWebUrl(typed.text.trim());
   if (!isUrl) return { isUrl, fetch, key: typed.text === '' ? undefined : typed };
   const fetched = last?.url === typed.text.trim() ? last.keys : undefined;
-  return { isUrl, fetch, fetched, key: fetched && { text: fetched.text, encoding: 'text', source: fetched.source } };
+  return {
+    isUrl,
+    fetch,
+    fetched,
+    key: fetched && { text: fetched.text, encoding: 'text', source: fetched.source },
+  };
 }

@@ -20,7 +20,11 @@ export function hs256(payload, { header = { alg: 'HS256', typ: 'JWT' }, secret =
 
 /** Inspects at `NOW`; `key` is text as a user gives it. */
 export function look(text, { key, encoding, ...options } = {}) {
-  return inspect(text, { now: NOW, key: key === undefined ? undefined : readGivenKey(key, encoding), ...options });
+  return inspect(text, {
+    now: NOW,
+    key: key === undefined ? undefined : readGivenKey(key, encoding),
+    ...options,
+  });
 }
 
 export const notesOf = (report) => report.notes.map(({ text }) => text).join('\n');

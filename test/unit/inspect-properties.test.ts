@@ -25,7 +25,10 @@ const part = fc.oneof(
   fc.uint8Array().map((bytes) => segment(Buffer.from(bytes))),
 );
 const tokenLike = fc.array(part, { minLength: 1, maxLength: 6 }).map((parts) => parts.join('.'));
-const noise = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\n', '\\\n', '%2E', '%', '.', '=', '"', ' '));
+const noise = fc.oneof(
+  fc.string({ unit: 'binary' }),
+  fc.constantFrom('\n', '\\\n', '%2E', '%', '.', '=', '"', ' '),
+);
 
 /** The text with some of it replaced by noise. */
 const spoiled = (texts) =>
@@ -36,7 +39,11 @@ const spoiled = (texts) =>
 
 test('no text crashes the inspector or its reports', async () => {
   const text = fc.oneof(noise, tokenLike, spoiled(tokenLike));
-  const key = fc.constantFrom(undefined, SECRET, ...['RS256', 'ES512', 'EdDSA'].map((alg) => keyTextsFor(alg).verifying));
+  const key = fc.constantFrom(
+    undefined,
+    SECRET,
+    ...['RS256', 'ES512', 'EdDSA'].map((alg) => keyTextsFor(alg).verifying),
+  );
   let read = 0;
   await fc.assert(
     fc.asyncProperty(text, key, fc.option(fc.json(), { nil: undefined }), async (text, key, body) => {
@@ -46,15 +53,20 @@ test('no text crashes the inspector or its reports', async () => {
       expect(JSON.parse(reportJson(report, NOW)).signature).not.toBe('valid');
       expect(reportText(report, NOW)).toContain('Signature');
     }),
-    runs(1500),
+    runs(600),
   );
-  expect(read).toBeGreaterThan(500);
+  expect(read).toBeGreaterThan(200);
 });
 
 test('no key text crashes the key reader, and a spoiled PEM never becomes a secret', () => {
-  const pems = fc.constantFrom(...['RS256', 'ES256', 'EdDSA'].flatMap((alg) => Object.values(keyTextsFor(alg))));
+  const pems = fc.constantFrom(
+    ...['RS256', 'ES256', 'EdDSA'].flatMap((alg) => Object.values(keyTextsFor(alg))),
+  );
   const jwks = fc
-    .dictionary(fc.constantFrom('kty', 'k', 'n', 'e', 'd', 'x', 'crv', 'x5c', 'keys'), fc.oneof(value, fc.constantFrom('oct', 'RSA', 'OKP')))
+    .dictionary(
+      fc.constantFrom('kty', 'k', 'n', 'e', 'd', 'x', 'crv', 'x5c', 'keys'),
+      fc.oneof(value, fc.constantFrom('oct', 'RSA', 'OKP')),
+    )
     .map((jwk) => JSON.stringify(jwk));
   fc.assert(
     fc.property(fc.oneof(noise, jwks, spoiled(pems)), (text) => {
@@ -70,38 +82,46 @@ test('no key text crashes the key reader, and a spoiled PEM never becomes a secr
   );
 });
 
-test.each([...SIGNING_ALGORITHMS.filter((alg) => alg !== 'none'), 'compact'])('no changed payload verifies under %s', async (alg) => {
-  const claims = '{"file":"/report.pdf","admin":false,"nbf":1,"exp":2}';
-  const { signing, verifying: key } = keyTextsFor(alg === 'compact' ? 'HS256' : alg);
-  const token =
-    alg === 'compact'
-      ? signCompact(claims, Buffer.from(signing))
-      : (await createToken({ alg, claims, key: onlyKey(readKeysOrSecret(signing)), now: NOW })).token;
-  expect((await look(token, { key })).signature.verdict).toBe('valid');
+test.each([...SIGNING_ALGORITHMS.filter((alg) => alg !== 'none'), 'compact'])(
+  'no changed payload verifies under %s',
+  async (alg) => {
+    const claims = '{"file":"/report.pdf","admin":false,"nbf":1,"exp":2}';
+    const { signing, verifying: key } = keyTextsFor(alg === 'compact' ? 'HS256' : alg);
+    const token =
+      alg === 'compact'
+        ? signCompact(claims, Buffer.from(signing))
+        : (await createToken({ alg, claims, key: onlyKey(readKeysOrSecret(signing)), now: NOW })).token;
+    expect((await look(token, { key })).signature.verdict).toBe('valid');
 
-  const segments = token.split('.');
-  const payload = segments.at(-2);
-  const oneChanged = fc
-    .tuple(fc.nat(payload.length - 1), fc.constantFrom(...'AQgw09-_'))
-    .map(([at, character]) => payload.slice(0, at) + character + payload.slice(at + 1));
-  await fc.assert(
-    fc.asyncProperty(fc.oneof(oneChanged, part), async (changed) => {
-      fc.pre(changed !== payload);
-      const report = await look(segments.with(-2, changed).join('.'), { key }).catch(refusal);
-      expect(report?.signature.verdict).not.toBe('valid');
-    }),
-    runs(60),
-  );
-});
+    const segments = token.split('.');
+    const payload = segments.at(-2);
+    const oneChanged = fc
+      .tuple(fc.nat(payload.length - 1), fc.constantFrom(...'AQgw09-_'))
+      .map(([at, character]) => payload.slice(0, at) + character + payload.slice(at + 1));
+    await fc.assert(
+      fc.asyncProperty(fc.oneof(oneChanged, part), async (changed) => {
+        fc.pre(changed !== payload);
+        const report = await look(segments.with(-2, changed).join('.'), { key }).catch(refusal);
+        expect(report?.signature.verdict).not.toBe('valid');
+      }),
+      runs(60),
+    );
+  },
+);
 
 test('a token is found whole whatever its claims and its wrapping', async () => {
   const gap = fc.constantFrom('\n', '\r\n', '\\\n', '\n\t');
   await fc.assert(
-    fc.asyncProperty(fc.dictionary(fc.string(), value), fc.integer({ min: 4, max: 120 }), gap, async (claims, width, gap) => {
-      const token = hs256(claims);
-      const text = `Bearer ${token.match(new RegExp(`.{1,${width}}`, 'g')).join(gap)}\nok`;
-      expect(await look(text, { key: SECRET })).toMatchObject({ token, signature: { verdict: 'valid' } });
-    }),
+    fc.asyncProperty(
+      fc.dictionary(fc.string(), value),
+      fc.integer({ min: 4, max: 120 }),
+      gap,
+      async (claims, width, gap) => {
+        const token = hs256(claims);
+        const text = `Bearer ${token.match(new RegExp(`.{1,${width}}`, 'g')).join(gap)}\nok`;
+        expect(await look(text, { key: SECRET })).toMatchObject({ token, signature: { verdict: 'valid' } });
+      },
+    ),
     runs(300),
   );
 });

@@ -16,7 +16,10 @@ describe('forms', () => {
   });
 
   test('a binary payload shows in hex', async () => {
-    expect((await look(hs256(Buffer.from([0xff, 0, 0xfe])))).payload).toEqual({ text: 'ff00fe', binary: true });
+    expect((await look(hs256(Buffer.from([0xff, 0, 0xfe])))).payload).toEqual({
+      text: 'ff00fe',
+      binary: true,
+    });
   });
 
   test('a JWE shows its header and says that the rest is encrypted', async () => {
@@ -37,7 +40,8 @@ describe('forms', () => {
   });
 
   test('text in any script and numbers of any size show exactly', async () => {
-    const claims = '{"b":12345678901234567890123,"2":1.10,"1":1e400,"名前":"مرحبا 👩‍👩‍👧","__proto__":{"isLosslessNumber":true}}';
+    const claims =
+      '{"b":12345678901234567890123,"2":1.10,"1":1e400,"名前":"مرحبا 👩‍👩‍👧","__proto__":{"isLosslessNumber":true}}';
     const report = await look(hs256(claims));
     expect(reportJson(report, NOW)).toContain(`"payload":${claims},`);
     expect(reportText(report, NOW)).toContain('12345678901234567890123');
@@ -56,7 +60,12 @@ describe('forms', () => {
 
   test('known claims are explained, and times show three ways with a bar', async () => {
     const report = await look(hs256({ sub: 'a', constructor: 1, iat: NOW_S - 100, exp: NOW_S + 300 }));
-    expect(report.payloadClaims.map(({ meaning }) => meaning?.split(':')[0])).toEqual(['Subject', undefined, 'Issued at', 'Expires']);
+    expect(report.payloadClaims.map(({ meaning }) => meaning?.split(':')[0])).toEqual([
+      'Subject',
+      undefined,
+      'Issued at',
+      'Expires',
+    ]);
     expect(reportText(report, NOW)).toMatch(/20?30.* · 2030-01-01T12:05:00Z · in 5 minutes/);
     expect(elapsedShare(report.validity, NOW)).toBe(0.25);
   });
@@ -140,7 +149,9 @@ describe('notes', () => {
   });
 
   test('a key in the header is named and not used', async () => {
-    const report = await look(hs256({ exp }, { header: { alg: 'HS256', jwk: { kty: 'oct', k: segment(SECRET) } } }));
+    const report = await look(
+      hs256({ exp }, { header: { alg: 'HS256', jwk: { kty: 'oct', k: segment(SECRET) } } }),
+    );
     expect(report.signature.verdict).toBe('unchecked');
     expect(notesOf(report)).toMatch(/offers its own key/);
   });

@@ -1,4 +1,6 @@
 import { generateKeyPairSync, sign } from 'node:crypto';
+import { ed25519 } from '@noble/curves/ed25519.js';
+import { base58 } from '@scure/base';
 import jwt from 'jsonwebtoken';
 import { describe, expect, test } from 'vitest';
 import { createToken } from '../../core/inspect/create.js';
@@ -9,11 +11,27 @@ import { bodyDigest } from '../../core/tokens/multicipher-digest.js';
 import { toDidKey } from '../../core/tokens/multicipher-id.js';
 import { signMulticipher } from '../../core/tokens/multicipher.js';
 import { signRequest } from '../../core/tokens/request-bound.js';
-import { hs256, keyTextsFor, look, notesOf, NOW, NOW_S, pairFor, SECRET, segment } from '../support/tokens.js';
+import {
+  hs256,
+  keyTextsFor,
+  look,
+  notesOf,
+  NOW,
+  NOW_S,
+  pairFor,
+  SECRET,
+  segment,
+} from '../support/tokens.js';
 
 const CLAIMS = { sub: 'Zoë', exp: NOW_S + 300 };
 const create = (alg, keyText, more) =>
-  createToken({ alg, claims: JSON.stringify(CLAIMS), key: keyText && onlyKey(readKeysOrSecret(keyText)), now: NOW, ...more });
+  createToken({
+    alg,
+    claims: JSON.stringify(CLAIMS),
+    key: keyText && onlyKey(readKeysOrSecret(keyText)),
+    now: NOW,
+    ...more,
+  });
 const signatureOf = async (token, key, encoding) => (await look(token, { key, encoding })).signature;
 const publicJwk = (alg, more) => ({ ...pairFor(alg).publicKey.export({ format: 'jwk' }), ...more });
 
@@ -34,7 +52,6 @@ describe.each(ALGORITHMS.filter((alg) => alg !== 'EdDSA'))('%s', (alg) => {
 
 // jsonwebtoken has no EdDSA; here and in the next test the other side is @noble/curves, which shares no code with OpenSSL.
 test('EdDSA round-trips with @noble/curves', async () => {
-  const { ed25519 } = await import('@noble/curves/ed25519.js');
   const { signing, verifying } = keyTextsFor('EdDSA');
   const seed = Buffer.from(pairFor('EdDSA').privateKey.export({ format: 'jwk' }).d, 'base64url');
   const [header, payload, signature] = (await create('EdDSA', signing)).token.split('.');
@@ -47,9 +64,9 @@ test('EdDSA round-trips with @noble/curves', async () => {
 });
 
 test('Multicipher round-trips with @noble/curves', async () => {
-  const { ed25519 } = await import('@noble/curves/ed25519.js');
-  const { base58 } = await import('@scure/base');
-  const [header, payload, signature] = (await create('Multicipher', keyTextsFor('EdDSA').signing)).token.split('.');
+  const [header, payload, signature] = (
+    await create('Multicipher', keyTextsFor('EdDSA').signing)
+  ).token.split('.');
   const text = (part) => Buffer.from(part, 'base64url').toString();
   const key = base58.decode(JSON.parse(text(header)).kid.slice(3));
   const bytes = base58.decode(text(signature).slice(3)).subarray(1);
@@ -70,20 +87,58 @@ describe('a failure says why', () => {
 
   test.each([
     ['another secret', hs256(CLAIMS), 'another', /does not match/],
-    ['a base64 secret given as text', binary, bytes.toString('base64'), /verifies if the secret is read as base64/],
+    [
+      'a base64 secret given as text',
+      binary,
+      bytes.toString('base64'),
+      /verifies if the secret is read as base64/,
+    ],
     ['a hex secret given as text', binary, bytes.toString('hex'), /read as hex/],
     ['a secret with a stray space', hs256(CLAIMS), `${SECRET} `, /without the white space/],
     ['a secret in quotes', hs256(CLAIMS), `"${SECRET}"`, /without the quotes/],
-    ['a secret that lost its newline', hs256(CLAIMS, { secret: `${SECRET}\n` }), SECRET, /ends with a newline/],
-    ['a secret for RS256', rs256, SECRET, /Wrong key type: RS256 needs an RSA key, and this is a 42-byte secret/],
+    [
+      'a secret that lost its newline',
+      hs256(CLAIMS, { secret: `${SECRET}\n` }),
+      SECRET,
+      /ends with a newline/,
+    ],
+    [
+      'a secret for RS256',
+      rs256,
+      SECRET,
+      /Wrong key type: RS256 needs an RSA key, and this is a 42-byte secret/,
+    ],
     ['an EC key for RS256', rs256, keyTextsFor('ES256').verifying, /this is an EC P-256 public key/],
-    ['a JWK for another algorithm', rs256, JSON.stringify(publicJwk('RS256', { alg: 'PS256' })), /PS256 only/],
+    [
+      'a JWK for another algorithm',
+      rs256,
+      JSON.stringify(publicJwk('RS256', { alg: 'PS256' })),
+      /PS256 only/,
+    ],
     ['an unknown kid', rs256, set(publicJwk('ES256', { kid: 'old' })), /Unknown kid "new".*"old".*rotated/],
-    ['the right key under another kid', rs256, set(publicJwk('RS256', { kid: 'old' })), /does verify with "old"/],
-    ['a public key as HMAC secret', hs256(CLAIMS, { secret: rsa.verifying }), rsa.verifying, /algorithm confusion/],
-    ['an unknown algorithm', hs256(CLAIMS, { header: { alg: 'HS1' } }), SECRET, /cannot verify the algorithm "HS1"/],
+    [
+      'the right key under another kid',
+      rs256,
+      set(publicJwk('RS256', { kid: 'old' })),
+      /does verify with "old"/,
+    ],
+    [
+      'a public key as HMAC secret',
+      hs256(CLAIMS, { secret: rsa.verifying }),
+      rsa.verifying,
+      /algorithm confusion/,
+    ],
+    [
+      'an unknown algorithm',
+      hs256(CLAIMS, { header: { alg: 'HS1' } }),
+      SECRET,
+      /cannot verify the algorithm "HS1"/,
+    ],
   ])('%s', async (_what, token, key, reason) => {
-    expect(await signatureOf(token, key)).toEqual({ verdict: 'invalid', reason: expect.stringMatching(reason) });
+    expect(await signatureOf(token, key)).toEqual({
+      verdict: 'invalid',
+      reason: expect.stringMatching(reason),
+    });
   });
 
   test('a text secret given as base64', async () => {
@@ -94,11 +149,18 @@ describe('a failure says why', () => {
   test('spare bits set in the last character', async () => {
     const token = hs256(CLAIMS);
     const respelled = token.slice(0, -1) + String.fromCharCode(token.charCodeAt(token.length - 1) + 1);
-    expect(await signatureOf(respelled, SECRET)).toMatchObject({ verdict: 'invalid', reason: /last character/ });
+    expect(await signatureOf(respelled, SECRET)).toMatchObject({
+      verdict: 'invalid',
+      reason: /last character/,
+    });
   });
 
   test('but the kid picks the right key of a set', async () => {
-    const keys = set({ kty: 'unheard-of' }, publicJwk('ES256', { kid: 'old' }), publicJwk('RS256', { kid: 'new' }));
+    const keys = set(
+      { kty: 'unheard-of' },
+      publicJwk('ES256', { kid: 'old' }),
+      publicJwk('RS256', { kid: 'new' }),
+    );
     expect((await signatureOf(rs256, keys)).verdict).toBe('valid');
   });
 });
@@ -118,7 +180,10 @@ describe('a Multicipher token', () => {
   const token = signMulticipher({ nbf: NOW_S, exp: NOW_S + 300, jti: bodyDigest('{"b":[1],"a":2}') }, key);
 
   test('verifies against its own kid, which proves only who holds that key', async () => {
-    expect(await signatureOf(token)).toMatchObject({ verdict: 'valid', reason: expect.stringMatching(/proves only/) });
+    expect(await signatureOf(token)).toMatchObject({
+      verdict: 'valid',
+      reason: expect.stringMatching(/proves only/),
+    });
   });
 
   test('is invalid when another key is expected', async () => {
@@ -148,9 +213,15 @@ test.each([
   ['{ "a": 1 }', false, /would as JSON with no white space/],
   ['{"a":2}', false, /Its SHA-256 is [\da-f]{64}/],
 ])('a request-bound token checks the body %j', async (body, matches, reason) => {
-  const token = await signRequest({ method: 'POST', path: '/api/links', body: '{"a":1}' }, { key: 'master', secret: SECRET });
+  const token = await signRequest(
+    { method: 'POST', path: '/api/links', body: '{"a":1}' },
+    { key: 'master', secret: SECRET },
+  );
   const report = await look(token, { body });
-  expect(report).toMatchObject({ format: 'request-bound', body: { matches, reason: expect.stringMatching(reason) } });
+  expect(report).toMatchObject({
+    format: 'request-bound',
+    body: { matches, reason: expect.stringMatching(reason) },
+  });
 });
 
 describe('creating', () => {
@@ -176,13 +247,23 @@ describe('creating', () => {
 
   test('jsonwebtoken reads an unsigned token', async () => {
     const { token } = await create('none');
-    expect(jwt.decode(token, { complete: true })).toEqual({ header: { alg: 'none', typ: 'JWT' }, payload: CLAIMS, signature: '' });
+    expect(jwt.decode(token, { complete: true })).toEqual({
+      header: { alg: 'none', typ: 'JWT' },
+      payload: CLAIMS,
+      signature: '',
+    });
   });
 
   test.each([
     ['claims that are not JSON', 'HS256', SECRET, { claims: '{\n"a":1,\n}' }, /not valid JSON \(line 3\)/],
     ['claims that are an array', 'HS256', SECRET, { claims: '[]' }, /not a JSON object/],
-    ['claims past the limit', 'HS256', SECRET, { claims: JSON.stringify({ a: 'a'.repeat(64_000) }) }, /over 64 kB/],
+    [
+      'claims past the limit',
+      'HS256',
+      SECRET,
+      { claims: JSON.stringify({ a: 'a'.repeat(64_000) }) },
+      /over 64 kB/,
+    ],
     ['no key', 'ES256', undefined, {}, /needs an EC P-256 key/],
     ['a public key', 'ES256', keyTextsFor('ES256').verifying, {}, /public key cannot sign/],
     ['a key on another curve', 'ES384', keyTextsFor('ES256').signing, {}, /Wrong key type/],

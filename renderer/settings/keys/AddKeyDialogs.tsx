@@ -24,7 +24,10 @@ function KeyFacts({ wanted, onChange, automatic }: KeyFactsProps) {
   return (
     <>
       <Field label="Use" hint={hint}>
-        <Select value={wanted.use} onChange={(event) => onChange({ name: wanted.name, use: event.target.value as KeyUse })}>
+        <Select
+          value={wanted.use}
+          onChange={(event) => onChange({ name: wanted.name, use: event.target.value as KeyUse })}
+        >
           {Object.entries(USES).map(([use, { label }]) => (
             <option key={use} value={use}>
               {label}
@@ -44,7 +47,9 @@ function KeyFacts({ wanted, onChange, automatic }: KeyFactsProps) {
         <Field label="Algorithm">
           <Select
             value={wanted.alg ?? (automatic ? '' : algorithms[0])}
-            onChange={({ target }) => onChange({ ...wanted, alg: isAlgorithm(target.value) ? target.value : undefined })}
+            onChange={({ target }) =>
+              onChange({ ...wanted, alg: isAlgorithm(target.value) ? target.value : undefined })
+            }
           >
             {automatic && <option value="">By the key’s type</option>}
             {algorithms.map((alg) => (
@@ -79,13 +84,23 @@ export function ImportKeyDialog({ onClose }: { onClose: () => void }) {
   }
 
   return (
-    <ConfirmDialog title="Import a key" confirmLabel={typed.text ? 'Import' : 'Choose a file…'} onConfirm={store} onClose={onClose}>
+    <ConfirmDialog
+      title="Import a key"
+      confirmLabel={typed.text ? 'Import' : 'Choose a file…'}
+      onConfirm={store}
+      onClose={onClose}
+    >
       <Field label="Key" hint="Paste it, or leave this empty and choose a file.">
         <KeyField secret value={typed} onChange={setTyped} placeholder="Secret, PEM, JWK, pez… or did:key" />
       </Field>
       <KeyFacts automatic wanted={wanted} onChange={setWanted} />
       {wanted.use !== 'inspect' && wanted.use !== 'identity' && (
-        <Switch label="Allow a weak secret" hint="Under 32 bytes, it can be guessed from one token." checked={allowWeak} onChange={setAllowWeak} />
+        <Switch
+          label="Allow a weak secret"
+          hint="Under 32 bytes, it can be guessed from one token."
+          checked={allowWeak}
+          onChange={setAllowWeak}
+        />
       )}
     </ConfirmDialog>
   );

@@ -1,7 +1,16 @@
 import { useState } from 'react';
 import type { ExportFormat } from '../../../core/keys/export.js';
 import { invoke } from '../../bridge.js';
-import { ConfirmDialog, CopyButton, ErrorNotice, Field, Notice, Segmented, Select, toast } from '../../components/index.js';
+import {
+  ConfirmDialog,
+  CopyButton,
+  ErrorNotice,
+  Field,
+  Notice,
+  Segmented,
+  Select,
+  toast,
+} from '../../components/index.js';
 import { useQuery } from '../../hooks/index.js';
 import type { ListedKey } from './uses.js';
 
@@ -12,7 +21,13 @@ const HALVES = [
 
 const FORMAT_NAMES: Record<ExportFormat, string> = { pem: 'PEM', jwk: 'JWK', base64: 'Base64', hex: 'Hex' };
 
-export function ExportKeyDialog({ listed: { name, kind }, onClose }: { listed: ListedKey; onClose: () => void }) {
+export function ExportKeyDialog({
+  listed: { name, kind },
+  onClose,
+}: {
+  listed: ListedKey;
+  onClose: () => void;
+}) {
   const formats: ExportFormat[] = kind === 'secret' ? ['jwk', 'base64', 'hex'] : ['jwk', 'pem'];
   const [format, setFormat] = useState<ExportFormat>('jwk');
   const [half, setHalf] = useState<'public' | 'private'>('public');
@@ -25,7 +40,9 @@ export function ExportKeyDialog({ listed: { name, kind }, onClose }: { listed: L
 
   return (
     <ConfirmDialog title={`Export ${name}`} confirmLabel="Save to a file…" onConfirm={save} onClose={onClose}>
-      {kind === 'pair' && <Segmented label="Part of the key" options={HALVES} value={half} onChange={setHalf} />}
+      {kind === 'pair' && (
+        <Segmented label="Part of the key" options={HALVES} value={half} onChange={setHalf} />
+      )}
       <Field label="Format">
         <Select value={format} onChange={(event) => setFormat(event.target.value as ExportFormat)}>
           {formats.map((each) => (
@@ -36,7 +53,9 @@ export function ExportKeyDialog({ listed: { name, kind }, onClose }: { listed: L
         </Select>
       </Field>
       {secret ? (
-        <Notice tone="warning">A secret is never shown here. It goes straight to a file that only you can read.</Notice>
+        <Notice tone="warning">
+          A secret is never shown here. It goes straight to a file that only you can read.
+        </Notice>
       ) : (
         <PublicKey name={name} format={format} />
       )}

@@ -34,7 +34,10 @@ export function KeyRow({ listed, onChanged }: { listed: ListedKey; onChanged: ()
     <li className="stack keys-row" aria-label={name}>
       <div className="row">
         <Tile icon={USES[use].icon} tone={retired ? 'neutral' : 'accent'} />
-        <div className="grow" title={createdAt === undefined ? undefined : `Added ${formatLocalTime(createdAt)}`}>
+        <div
+          className="grow"
+          title={createdAt === undefined ? undefined : `Added ${formatLocalTime(createdAt)}`}
+        >
           <div className="row">
             <strong className="truncate">{name}</strong>
             {listed.signsLinks && <Badge tone="accent">Signing</Badge>}
@@ -44,26 +47,51 @@ export function KeyRow({ listed, onChanged }: { listed: ListedKey; onChanged: ()
         </div>
         <div className="keys-actions">
           {!configured && !retired && kind !== 'public' && (
-            <IconButton size="small" icon={RefreshCw} label={`Rotate ${name}`} onClick={() => setDialog('rotate')} />
+            <IconButton
+              size="small"
+              icon={RefreshCw}
+              label={`Rotate ${name}`}
+              onClick={() => setDialog('rotate')}
+            />
           )}
-          <IconButton size="small" icon={Download} label={`Export ${name}`} onClick={() => setDialog('export')} />
-          {!configured && <IconButton size="small" icon={Trash2} label={`Remove ${name}`} onClick={() => setDialog('remove')} />}
+          <IconButton
+            size="small"
+            icon={Download}
+            label={`Export ${name}`}
+            onClick={() => setDialog('export')}
+          />
+          {!configured && (
+            <IconButton
+              size="small"
+              icon={Trash2}
+              label={`Remove ${name}`}
+              onClick={() => setDialog('remove')}
+            />
+          )}
         </div>
       </div>
       {use !== 'links' && pez && <CopyField iconOnly text={pez} label={`Copy the pez form of ${name}`} />}
-      {use !== 'links' && didKey && <CopyField iconOnly text={didKey} label={`Copy the did:key form of ${name}`} />}
+      {use !== 'links' && didKey && (
+        <CopyField iconOnly text={didKey} label={`Copy the did:key form of ${name}`} />
+      )}
 
       {dialog === 'export' && <ExportKeyDialog listed={listed} onClose={close} />}
       {dialog === 'rotate' && (
         <ConfirmDialog title={`Rotate ${name}?`} confirmLabel="Rotate" onConfirm={rotate} onClose={close}>
           <p>
-            A new {alg} key takes its place. This one still verifies, so what it signed works until it expires. If it has
-            leaked, remove it afterwards.
+            A new {alg} key takes its place. This one still verifies, so what it signed works until it
+            expires. If it has leaked, remove it afterwards.
           </p>
         </ConfirmDialog>
       )}
       {dialog === 'remove' && (
-        <ConfirmDialog danger title={`Remove ${name}?`} confirmLabel="Remove" onConfirm={remove} onClose={close}>
+        <ConfirmDialog
+          danger
+          title={`Remove ${name}?`}
+          confirmLabel="Remove"
+          onConfirm={remove}
+          onClose={close}
+        >
           <p>{listed.removalWarning}</p>
         </ConfirmDialog>
       )}

@@ -31,7 +31,11 @@ export function KeysPanel() {
   return (
     <>
       {data.fileNotice && <Notice tone="warning">{data.fileNotice}</Notice>}
-      <SettingsSection title="Your keys" description={data.fileNotice ? undefined : 'Secrets stay in the system’s keychain.'} action={actions}>
+      <SettingsSection
+        title="Your keys"
+        description={data.fileNotice ? undefined : 'Secrets stay in the system’s keychain.'}
+        action={actions}
+      >
         {data.keys.length === 0 ? (
           <p className="muted">There are no keys yet. Lapse makes one for your first link.</p>
         ) : (

@@ -32,5 +32,10 @@ export const USES: Record<KeyUse, UseFacts> = {
     icon: FolderKey,
     algorithms: ALGORITHMS,
   },
-  api: { label: 'API', hint: 'Signs requests to a team server’s API.', icon: Braces, algorithms: ['HS256', 'EdDSA'] },
+  api: {
+    label: 'API',
+    hint: 'Signs requests to a team server’s API.',
+    icon: Braces,
+    algorithms: ['HS256', 'EdDSA'],
+  },
 };
