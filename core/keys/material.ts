@@ -6,13 +6,10 @@ import { formatSize } from '../format.js';
 import { decodeText } from '../text.js';
 import { looksLikePublicId, parsePublicId } from '../tokens/multicipher-id.js';
 import { canSign, privateKeyOf, publicKeyOf } from './jwk.js';
-import { readDer, readPem } from './pem.js';
+import { opensLikeDer, readDer, readPem } from './pem.js';
 import { decodeSecret, dropFinalNewline, secretJwk, type SecretEncoding } from './secret.js';
 
 export const MAX_KEY_BYTES = 256_000;
-
-/** How RSA, EC and Ed25519 keys and certificates begin in base64. */
-const DER_OPENING = /^(MII[A-J]...[A-Za-z]|MIG[\w+/]MA0GCSqGSIb3|M[FH][kY]wE[wA]YHKoZI|MCowBQYDK2Vw)/;
 
 /**
  * Reads PEM (SPKI, PKCS#1, PKCS#8, SEC1 or certificates; with CRLF, escaped `\n` or no armour), a JWK, a JWKS,
@@ -31,12 +28,8 @@ export function readKeys(input: string): JWK[] | undefined {
   }
   const unescaped = text.replace(/\\{1,4}[rn]/g, '\n').replaceAll('\\/', '/');
   if (/-----(BEGIN|END) /.test(unescaped)) return readPem(unescaped);
-  const bytes = decodeSecret(unescaped, 'base64');
-  const keys = bytes && keysInBytes(bytes);
-  if (!keys && bytes && DER_OPENING.test(unescaped)) {
-    throw new LapseError('invalid_key', 'The base64 key is cut off or damaged. Copy all of it again.');
-  }
-  return keys;
+  // A cut can leave base64 with one digit too many for `decodeSecret`.
+  return /^[\w\s+/=-]+$/.test(unescaped) ? keysInBytes(Buffer.from(unescaped, 'base64')) : undefined;
 }
 
 /**
@@ -58,7 +51,7 @@ export function keyFileText(bytes: Buffer, encoding: SecretEncoding = 'text') {
   checkSize(bytes.length);
   const text = decodeText(bytes);
   const utf16 = /^(fffe|feff)/.test(bytes.toString('hex', 0, 2)) || /^[\t\n\r -~]+$/.test(text);
-  const isText = (isUtf8(bytes) || utf16) && !/[^\P{Cc}\t\n\r]/u.test(text);
+  const isText = (isUtf8(bytes) || utf16) && !/[^\P{Cc}\t\n\r]|\ufffd/u.test(text);
   if (isText) return { text: dropFinalNewline(text), encoding };
   return { text: bytes.toString('base64'), encoding: 'base64' as SecretEncoding };
 }
@@ -85,6 +78,7 @@ function checkSize(size: number): void {
 function keysInBytes(bytes: Buffer): JWK[] | undefined {
   const key = readDer(bytes);
   if (key) return [key];
+  if (opensLikeDer(bytes)) throw new LapseError('invalid_key', 'The key is cut off or damaged. Copy all of it again.');
   return bytes.includes('-----BEGIN ') || bytes.includes('"kty"') ? readKeys(bytes.toString()) : undefined;
 }
 

@@ -14,6 +14,15 @@ const DER_READERS: ((key: Buffer) => KeyObject)[] = [
   (key) => new X509Certificate(key).publicKey,
 ];
 
+/** In hex: a SEQUENCE, and then how SPKI, PKCS#8, SEC1, PKCS#1 (private, public) or a certificate goes on. */
+const DER_OPENING =
+  /^30([0-7].|81..|82....)(30..060[379]2[ab]|02010[01]30..06|02010104(20|30|42)|020100028[12]|028(181|20..1)00|3082....(a003|02))/;
+
+/** Whether bytes that `readDer` could not read are a damaged key, and not a secret. */
+export function opensLikeDer(bytes: Buffer): boolean {
+  return DER_OPENING.test(bytes.toString('hex', 0, 16));
+}
+
 /** Reads SPKI, PKCS#1, PKCS#8, SEC1 or a certificate. Undefined when the bytes are none of them. */
 export function readDer(der: Buffer): JWK | undefined {
   if (der[0] !== DER_SEQUENCE) return undefined;
