@@ -21,7 +21,11 @@ export interface Stored {
   problem?: string;
 }
 
-export async function readStored(decoded: Decoded, withHome?: WithHome, patienceMs?: number): Promise<Stored> {
+export async function readStored(
+  decoded: Decoded,
+  withHome?: WithHome,
+  patienceMs?: number,
+): Promise<Stored> {
   const alg = algorithmOf(decoded);
   if (!alg || !withHome) return { keys: [] };
   const reading = withHome((lapse) => read(lapse, decoded, alg)).then(
@@ -29,7 +33,10 @@ export async function readStored(decoded: Decoded, withHome?: WithHome, patience
     (error: unknown) => ({ keys: [], problem: messageOf(error) }),
   );
   if (patienceMs === undefined) return reading;
-  const unanswered: Stored = { keys: [], problem: 'The keychain has not answered. Unlock it, and paste again.' };
+  const unanswered: Stored = {
+    keys: [],
+    problem: 'The keychain has not answered. Unlock it, and paste again.',
+  };
   return Promise.race([reading, setTimeout(patienceMs, unanswered, { ref: false })]);
 }
 
@@ -38,7 +45,10 @@ async function read(lapse: Lapse, decoded: Decoded, alg: Algorithm): Promise<Sto
   // Only a secret that could have signed this token is worth a prompt to unlock the keychain.
   const reads = lapse.keyring
     .list()
-    .filter((key) => key.name === keyNamedBy(decoded) || algorithmsFor(key.publicJwk ?? { kty: 'oct' }).includes(alg))
+    .filter(
+      (key) =>
+        key.name === keyNamedBy(decoded) || algorithmsFor(key.publicJwk ?? { kty: 'oct' }).includes(alg),
+    )
     .map(async (key) => ({ ...key, jwk: await lapse.keyring.verifier(key) }));
   for (const result of await Promise.allSettled(reads)) {
     if (result.status === 'fulfilled') stored.keys.push(result.value);

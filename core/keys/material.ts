@@ -78,7 +78,8 @@ function checkSize(size: number): void {
 function keysInBytes(bytes: Buffer): JWK[] | undefined {
   const key = readDer(bytes);
   if (key) return [key];
-  if (opensLikeDer(bytes)) throw new LapseError('invalid_key', 'The key is cut off or damaged. Copy all of it again.');
+  if (opensLikeDer(bytes))
+    throw new LapseError('invalid_key', 'The key is cut off or damaged. Copy all of it again.');
   return bytes.includes('-----BEGIN ') || bytes.includes('"kty"') ? readKeys(bytes.toString()) : undefined;
 }
 

@@ -1,6 +1,8 @@
 import type { z } from 'zod';
 import { appCalls } from './app.js';
 import { configCalls } from './config.js';
+import { inspectCalls } from './inspect.js';
+import { keyCalls } from './keys.js';
 import { linkCalls } from './links.js';
 import { shareCalls } from './share.js';
 
@@ -8,6 +10,8 @@ import { shareCalls } from './share.js';
 export const calls = {
   ...appCalls,
   ...configCalls,
+  ...inspectCalls,
+  ...keyCalls,
   ...linkCalls,
   ...shareCalls,
 };

@@ -1,9 +1,9 @@
 import { FolderOpen } from 'lucide-react';
 import type { ComponentProps, ReactNode } from 'react';
+import { isLapseError } from '../../core/errors.js';
 import type { SecretEncoding } from '../../core/keys/secret.js';
 import { invoke } from '../bridge.js';
 import { IconButton, Select, TextArea, toastError } from '../components/index.js';
-import { toFailure } from '../failure.js';
 import './key-field.css';
 
 export interface TypedKey {
@@ -55,7 +55,7 @@ export function KeyField({ value, onChange, secret, children, ...area }: KeyFiel
 export function OpenKeyFile({ onKey }: { onKey: (key: TypedKey) => void }) {
   const open = () =>
     invoke('inspect.openKeyFile').then(onKey, (error: unknown) => {
-      if (toFailure(error).code !== 'cancelled') toastError(error);
+      if (!isLapseError(error, 'cancelled')) toastError(error);
     });
   return <IconButton icon={FolderOpen} label="Open a key file" onClick={() => void open()} />;
 }

@@ -2,6 +2,7 @@ import { Globe, KeyRound, Server, SlidersHorizontal, Stethoscope, Users, type Lu
 import type { ComponentType } from 'react';
 import type { SettingsPageId } from '../../electron/ipc/events.js';
 import { GeneralPanel } from './GeneralPanel.js';
+import { KeysPanel } from './keys/KeysPanel.js';
 
 interface SettingsPage {
   id: SettingsPageId;
@@ -31,7 +32,7 @@ export const PAGES: [SettingsPage, ...SettingsPage[]] = [
     title: 'Keys',
     summary: 'What signs and verifies links',
     icon: KeyRound,
-    panels: [],
+    panels: [KeysPanel],
   },
   {
     id: 'recipients',

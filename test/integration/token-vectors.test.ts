@@ -24,7 +24,9 @@ const FORMATS = {
 function tampered(token) {
   const segments = token.split('.');
   const payload = segments.at(-2);
-  return segments.with(-2, payload.slice(0, 12) + (payload[12] === 'b' ? 'c' : 'b') + payload.slice(13)).join('.');
+  return segments
+    .with(-2, payload.slice(0, 12) + (payload[12] === 'b' ? 'c' : 'b') + payload.slice(13))
+    .join('.');
 }
 
 /** Each case is an operation, its input, and what must come out. */
@@ -32,7 +34,9 @@ function* publicCases() {
   for (const { token, key: jwk, alg, payloadIsJson } of read('jws')) {
     const key = jwk ? JSON.stringify(jwk) : 'any secret';
     const signature = alg === 'none' ? 'none' : 'valid';
-    const [format, then, now] = payloadIsJson ? ['jwt', 'current', 'expired'] : ['jws', 'unlimited', 'unlimited'];
+    const [format, then, now] = payloadIsJson
+      ? ['jwt', 'current', 'expired']
+      : ['jws', 'unlimited', 'unlimited'];
     yield ['inspect', { token, key, at: '2011-03-22T18:00:00Z' }, { format, signature, time: then }];
     yield ['inspect', { token, key, at: TODAY }, { signature, time: now }];
     if (alg === 'none') continue;
@@ -50,7 +54,8 @@ function* publicCases() {
   for (const key of publicKeys) yield ['publicKey', key, key];
   for (const each of signatures) yield ['signature', each, { signature: each.signature, verifies: true }];
   for (const { input, digest } of digests) yield ['digest', { body: JSON.stringify(input) }, digest];
-  for (const { input } of digestRejects) yield ['digest', { body: JSON.stringify(input) }, { error: 'invalid_input' }];
+  for (const { input } of digestRejects)
+    yield ['digest', { body: JSON.stringify(input) }, { error: 'invalid_input' }];
 }
 
 /** What could differ between Node's OpenSSL and Electron's BoringSSL. */
@@ -67,7 +72,11 @@ function* ownCases() {
   }
   const text = readFileSync(makeCertificate().cert, 'utf8');
   yield ['readKeys', { text }, [new X509Certificate(text).publicKey.export({ format: 'jwk' })]];
-  yield ['digest', { body: '{ "a": 1 }' }, `cju${createHash('sha3-256').update('{"a":1}').digest('base64url')}`];
+  yield [
+    'digest',
+    { body: '{ "a": 1 }' },
+    `cju${createHash('sha3-256').update('{"a":1}').digest('base64url')}`,
+  ];
 }
 
 describe.each([

@@ -11,7 +11,12 @@ const hex = (text) => Buffer.from(text, 'hex');
 const OPERATIONS = {
   async inspect({ token, key, at, body }) {
     const report = await inspect(token, { now: Date.parse(at), key: key && readGivenKey(key), body });
-    return { format: report.format, signature: report.signature.verdict, time: report.time, body: report.body?.matches };
+    return {
+      format: report.format,
+      signature: report.signature.verdict,
+      time: report.time,
+      body: report.body?.matches,
+    };
   },
   async roundTrip({ alg, signing, verifying }) {
     const key = readGivenKey(signing).keys[0];

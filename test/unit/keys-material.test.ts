@@ -40,13 +40,20 @@ describe.each([
   const pem = key.export({ type, format: 'pem' });
 
   test('reads the same however it is spelled', () => {
-    for (const [how, spell] of SPELLINGS) expect(readKeyFile(Buffer.from(spell(pem))), how).toEqual([jwkOf(key)]);
+    for (const [how, spell] of SPELLINGS)
+      expect(readKeyFile(Buffer.from(spell(pem))), how).toEqual([jwkOf(key)]);
     expect(algorithmsFor(jwkOf(key))[0]).toBe(alg);
   });
 
   test('is refused when it is cut off, and does not pass for a secret', () => {
     const der = Buffer.from(bare(pem), 'base64');
-    for (const cut of [pem.slice(0, 70), pem.slice(40), bare(pem).slice(0, 40), bare(pem).slice(0, 41), der.subarray(0, 36)]) {
+    for (const cut of [
+      pem.slice(0, 70),
+      pem.slice(40),
+      bare(pem).slice(0, 40),
+      bare(pem).slice(0, 41),
+      der.subarray(0, 36),
+    ]) {
       expect(() => readKeyFile(Buffer.from(cut))).toThrow(/cut off|no key/);
     }
   });
@@ -56,7 +63,8 @@ test('a certificate gives its public key, and beside its private key that one', 
   const files = makeCertificate();
   const [cert, key] = [files.cert, files.key].map((path) => readFileSync(path, 'utf8'));
   const expected = jwkOf(new X509Certificate(cert).publicKey);
-  for (const [how, spell] of SPELLINGS) expect(readKeyFile(Buffer.from(spell(cert))), how).toEqual([expected]);
+  for (const [how, spell] of SPELLINGS)
+    expect(readKeyFile(Buffer.from(spell(cert))), how).toEqual([expected]);
   expect(readKeys(JSON.stringify({ kty: 'EC', x5c: [bare(cert)] }))).toEqual([expected]);
   expect(readKeys(JSON.stringify({ abc: cert }))).toEqual([{ ...expected, kid: 'abc' }]);
   expect(onlyKey(readKeys(cert + key))).toEqual({ ...expected, d: expect.any(String) });
@@ -75,9 +83,11 @@ test.each([
 
 test('a secret in a file loses one final newline and nothing else; a binary one loses nothing', () => {
   const secretIn = (bytes) => secretBytes(onlyKey(readKeyFile(Buffer.from(bytes))));
-  for (const file of [`${SECRET}\n`, `${SECRET}\r\n`, utf16(`${SECRET}\r\n`)]) expect(String(secretIn(file))).toBe(SECRET);
+  for (const file of [`${SECRET}\n`, `${SECRET}\r\n`, utf16(`${SECRET}\r\n`)])
+    expect(String(secretIn(file))).toBe(SECRET);
   expect(String(secretIn(' é \n\n'))).toBe(' é \n');
-  for (const hex of ['00ff80010a', 'fffe8001d8d8900a']) expect(secretIn(Buffer.from(hex, 'hex')).toString('hex')).toBe(hex);
+  for (const hex of ['00ff80010a', 'fffe8001d8d8900a'])
+    expect(secretIn(Buffer.from(hex, 'hex')).toString('hex')).toBe(hex);
 });
 
 test.each([
@@ -94,7 +104,12 @@ test.each([
 });
 
 test.each(['pkcs8', 'sec1'])('a %s key with a passphrase is refused, with the way to unlock it', (type) => {
-  const pem = pairFor('ES256').privateKey.export({ type, format: 'pem', cipher: 'aes-256-cbc', passphrase: 'pw' });
+  const pem = pairFor('ES256').privateKey.export({
+    type,
+    format: 'pem',
+    cipher: 'aes-256-cbc',
+    passphrase: 'pw',
+  });
   expect(() => readKeys(pem)).toThrow(/passphrase.*openssl pkey/);
 });
 

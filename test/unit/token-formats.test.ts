@@ -5,7 +5,12 @@ import { describe, expect, test } from 'vitest';
 import { bodyDigest } from '../../core/tokens/multicipher-digest.js';
 import { parsePublicId, toDidKey, toPez } from '../../core/tokens/multicipher-id.js';
 import { signMulticipher, verifyBytes, verifyMulticipher } from '../../core/tokens/multicipher.js';
-import { parseRequestAuthorization, requestAuthorization, signRequest, verifyRequest } from '../../core/tokens/request-bound.js';
+import {
+  parseRequestAuthorization,
+  requestAuthorization,
+  signRequest,
+  verifyRequest,
+} from '../../core/tokens/request-bound.js';
 import { hs256, NOW, NOW_S, pairFor, SECRET, segment } from '../support/tokens.js';
 
 describe('Multicipher', () => {
@@ -39,7 +44,11 @@ describe('Multicipher', () => {
   });
 
   test.each([
-    ['a changed payload', signMulticipher(claims, key).replace(/\..*\./, `.${segment({ ...claims, a: 1 })}.`), /not match/],
+    [
+      'a changed payload',
+      signMulticipher(claims, key).replace(/\..*\./, `.${segment({ ...claims, a: 1 })}.`),
+      /not match/,
+    ],
     ['no exp', signMulticipher({ nbf: NOW_S }, key), /needs nbf and exp/],
     ['an endless exp', signMulticipher(`{"nbf":${NOW_S},"exp":1e999}`, key), /needs nbf and exp/],
     ['a list as aud', signMulticipher({ ...claims, aud: ['a'] }, key), /must be text/],
@@ -52,7 +61,9 @@ describe('Multicipher', () => {
     const identity = Buffer.from([1, ...Buffer.alloc(31)]);
     const weak = parsePublicId(`pez${base58.encode(identity)}`);
     const forged = Buffer.concat([identity, Buffer.alloc(32)]);
-    expect(verifyBytes(Buffer.from('any'), `sez${base58.encode(Uint8Array.of(1, ...forged))}`, weak)).toBe(false);
+    expect(verifyBytes(Buffer.from('any'), `sez${base58.encode(Uint8Array.of(1, ...forged))}`, weak)).toBe(
+      false,
+    );
   });
 
   test('a digest hashes nested values first, and sorts keys by their UTF-8', () => {
@@ -76,13 +87,23 @@ describe('Multicipher', () => {
 describe('a request-bound JWT', () => {
   const request = { method: 'POST', path: '/api/links?a=1', body: '{"file":"/a"}' };
   const hash = createHash('sha256').update(request.body).digest('hex');
-  const claims = { key: 'master', exp: NOW_S + 60, method: 'POST', path: request.path, body: { alg: 'sha256', hash } };
+  const claims = {
+    key: 'master',
+    exp: NOW_S + 60,
+    method: 'POST',
+    path: request.path,
+    body: { alg: 'sha256', hash },
+  };
   const check = (token, changes, options) =>
-    verifyRequest(token, { ...request, ...changes }, {
-      secretFor: (name) => (name === 'master' ? Buffer.from(SECRET) : undefined),
-      now: NOW,
-      ...options,
-    });
+    verifyRequest(
+      token,
+      { ...request, ...changes },
+      {
+        secretFor: (name) => (name === 'master' ? Buffer.from(SECRET) : undefined),
+        now: NOW,
+        ...options,
+      },
+    );
 
   test('verifies with the jws package', async () => {
     const token = await signRequest(request, { key: 'master', secret: SECRET, now: NOW });
@@ -101,13 +122,28 @@ describe('a request-bound JWT', () => {
     ['another query', hs256(claims), { path: '/api/links?a=2' }, {}, /path/],
     ['another body', hs256(claims), { body: '{"file":"/b"}' }, {}, /body/],
     ['no body claim on POST', hs256({ ...claims, body: undefined }), { body: '' }, {}, /body/],
-    ['an unsigned body on DELETE', hs256({ ...claims, method: 'DELETE', body: undefined }), { method: 'DELETE' }, {}, /body/],
+    [
+      'an unsigned body on DELETE',
+      hs256({ ...claims, method: 'DELETE', body: undefined }),
+      { method: 'DELETE' },
+      {},
+      /body/,
+    ],
     ['an unknown key', hs256({ ...claims, key: 'other' }), {}, {}, /known API key/],
     ['another secret', hs256(claims, { secret: 'x' }), {}, {}, /known API key/],
     ['alg none', `${segment({ alg: 'none' })}.${segment(claims)}.`, {}, {}, /known API key/],
     ['a past exp', hs256(claims), {}, { now: NOW + 60_000 }, /expired/],
-    ['no exp where one is required', hs256({ ...claims, exp: undefined }), {}, { requireExp: true }, /requires an exp/],
+    [
+      'no exp where one is required',
+      hs256({ ...claims, exp: undefined }),
+      {},
+      { requireExp: true },
+      /requires an exp/,
+    ],
   ])('is refused with %s', async (_what, token, changes, options, why) => {
-    await expect(check(token, changes, options)).rejects.toMatchObject({ code: 'unauthorized', message: expect.stringMatching(why) });
+    await expect(check(token, changes, options)).rejects.toMatchObject({
+      code: 'unauthorized',
+      message: expect.stringMatching(why),
+    });
   });
 });
