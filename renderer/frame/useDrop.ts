@@ -12,8 +12,10 @@ export function useDrop(onFiles: (files: File[]) => void): boolean {
 
   useEffect(() => {
     const listening = new AbortController();
-    const on = (name: 'dragover' | 'dragleave' | 'drop', listener: (event: DragEvent) => void) =>
-      window.addEventListener(name, listener, listening);
+    const on = (
+      name: 'dragenter' | 'dragover' | 'dragleave' | 'drop',
+      listener: (event: DragEvent) => void,
+    ) => window.addEventListener(name, listener, listening);
 
     function claim(event: DragEvent): boolean {
       if (!holdsFiles(event)) return false;
@@ -22,7 +24,7 @@ export function useDrop(onFiles: (files: File[]) => void): boolean {
       return free;
     }
 
-    on('dragover', (event) => setDragging(claim(event)));
+    for (const name of ['dragenter', 'dragover'] as const) on(name, (event) => setDragging(claim(event)));
     on('dragleave', (event) => {
       if (!event.relatedTarget) setDragging(false);
     });

@@ -2,6 +2,7 @@ import './share.css';
 import { invoke } from '../bridge.js';
 import { Button, Notice, toastError } from '../components/index.js';
 import type { Failure } from '../../core/failure.js';
+import { DropVeil } from '../frame/DropVeil.js';
 import { useNavigate, useQuery } from '../hooks/index.js';
 import { DropZone, Scanning } from './DropZone.js';
 import { ExpiryChoice } from './ExpiryChoice.js';
@@ -42,8 +43,15 @@ function ShareFailure({
 
 export function ShareView({ sharing, dragging }: { sharing: Sharing; dragging: boolean }) {
   const state = useQuery('share.state', undefined, ['share.changed', 'store.changed', 'server.changed']).data;
-  if (state?.phase === 'done' && !dragging && !sharing.error) {
-    return <ShareResult key={state.url} share={state} onDone={clear} />;
+  // What is under the pointer must stay in the page during a drag, or the drop is lost.
+  const veil = dragging && <DropVeil />;
+  if (state?.phase === 'done' && !sharing.error) {
+    return (
+      <>
+        <ShareResult key={state.link?.id ?? state.url} share={state} onDone={clear} />
+        {veil}
+      </>
+    );
   }
 
   return (
@@ -55,7 +63,7 @@ export function ShareView({ sharing, dragging }: { sharing: Sharing; dragging: b
           <ShareFailure failure={state.failure} onRetry={sharing.retry} onDismiss={clear} />
         )
       )}
-      {state?.phase === 'working' && !dragging ? (
+      {state?.phase === 'working' ? (
         <Scanning name={state.name} progress={state.progress} onCancel={clear} />
       ) : (
         <DropZone dragging={dragging} onChoose={sharing.choose} />
@@ -66,6 +74,7 @@ export function ShareView({ sharing, dragging }: { sharing: Sharing; dragging: b
         onChange={sharing.setExpiry}
       />
       <MoreOptions draft={sharing.draft} onChange={sharing.setDraft} />
+      {state?.phase === 'working' && veil}
     </div>
   );
 }

@@ -1,0 +1,48 @@
+// The entry of the utility process that runs the share server.
+import { toFailure } from '../core/failure.js';
+import type { Vault } from '../core/keys/types.js';
+import { openLapse } from '../core/lapse.js';
+import { startServer } from '../server/server.js';
+import {
+  Line,
+  type FromServer,
+  type ServerCommand,
+  type ToServer,
+  type VaultRequest,
+} from './server/protocol.js';
+
+const post = (message: FromServer) => process.parentPort.postMessage(message);
+const line = new Line<VaultRequest, ServerCommand>(post, obey);
+
+const vault: Vault = {
+  get: async (name) => (await line.ask({ method: 'get', name })) as string | undefined,
+  set: async (name, secret) => {
+    await line.ask({ method: 'set', name, secret });
+  },
+  delete: async (name) => {
+    await line.ask({ method: 'delete', name });
+  },
+};
+
+const starting = openLapse({ vault }).then((lapse) =>
+  startServer(lapse, {
+    onStatus: (status) => post({ type: 'status', status }),
+    onTransfers: (transfers) => post({ type: 'transfers', transfers }),
+    onDownload: (download) => post({ type: 'downloaded', download }),
+    log: (entry) => {
+      if (entry.level === 'error') console.error(JSON.stringify(entry));
+    },
+  }),
+);
+
+async function obey(command: ServerCommand): Promise<void> {
+  if (command !== 'stop') return (await starting)[command]();
+  try {
+    await (await starting).stop();
+  } finally {
+    process.exit();
+  }
+}
+
+starting.catch((error: unknown) => post({ type: 'failed', failure: toFailure(error) }));
+process.parentPort.on('message', ({ data }) => line.hear(data as ToServer));
