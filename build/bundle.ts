@@ -9,7 +9,7 @@ type Files = Map<string, Buffer>;
 
 /** Builds one folder of dist/, and returns the files in it that changed. */
 export async function bundle(name: TargetName): Promise<string[]> {
-  const { bundles, copies = {}, manifest } = TARGETS[name];
+  const { bundles, copies = {}, unbundled = [], manifest } = TARGETS[name];
   const outdir = join(ROOT, 'dist', name);
   const present = bundles.filter(({ entryPoints }) =>
     Object.values(entryPoints).every((entry) => existsSync(join(ROOT, entry))),
@@ -27,6 +27,7 @@ export async function bundle(name: TargetName): Promise<string[]> {
   }
   if (manifest) files.set(join(outdir, 'package.json'), Buffer.from(JSON.stringify(manifest, null, 2)));
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  inputs.push(...unbundled.map((name) => `node_modules/${name}`));
   files.set(join(outdir, 'THIRD-PARTY-LICENSES.txt'), Buffer.from(licenceNotices(inputs)));
   return mirror(files, outdir).map((file) => relative(outdir, file));
 }

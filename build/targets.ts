@@ -1,5 +1,6 @@
 import type { BuildOptions } from 'esbuild';
 import { description, license, name, version } from '../package.json';
+import { nativePackages } from './packaging/natives.js';
 
 /** The app's name to the operating system. electron/ sets the same one for Windows notifications. */
 export const APP_ID = 'app.lapse.desktop';
@@ -19,6 +20,8 @@ interface Target {
   bundles: (Omit<BuildOptions, 'entryPoints'> & { entryPoints: Record<string, string> })[];
   /** Files and folders copied as they are: destination → source. */
   copies?: Record<string, string>;
+  /** Packages that are shipped beside the bundles, and whose licences are listed with theirs. */
+  unbundled?: string[];
   /** The folder's own package.json. */
   manifest?: object;
 }
@@ -74,6 +77,7 @@ export const TARGETS: Record<TargetName, Target> = {
       },
     ],
     copies: { 'renderer/index.html': 'renderer/index.html', assets: 'assets' },
+    unbundled: nativePackages(),
     manifest: APP_MANIFEST,
   },
 };

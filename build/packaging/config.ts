@@ -1,10 +1,10 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Configuration } from 'electron-builder';
+import type { Configuration, FileSet } from 'electron-builder';
 import { ROOT } from '../project.js';
 import type { Runtime } from '../runtime/index.js';
 import { APP_ID, APP_MANIFEST } from '../targets.js';
-import { nativeModules } from './natives.js';
+import { folderOf, nativePackages } from './natives.js';
 
 const AUTHOR = 'Lapse contributors';
 
@@ -78,7 +78,7 @@ export function configuration(runtime: Runtime, output: string): Configuration {
       homepage: homepage(),
       version: offline ? `${APP_MANIFEST.version}-not-for-release` : APP_MANIFEST.version,
     },
-    files: ['**/*', ...nativeModules()],
+    files: ['**/*', ...nativePackages().map(packageFiles)],
     extraResources: [
       { from: join(ROOT, 'LICENSE'), to: 'LICENSE.txt' },
       { from: join(ROOT, 'dist/app/THIRD-PARTY-LICENSES.txt'), to: 'THIRD-PARTY-LICENSES.txt' },
@@ -94,6 +94,15 @@ export function configuration(runtime: Runtime, output: string): Configuration {
     ...LINUX,
     ...(offline && offlineBuild(runtime)),
   };
+}
+
+function packageFiles(name: string): FileSet {
+  // keytar comes with its sources, and with binaries for every system.
+  const filter =
+    name === 'keytar'
+      ? ['package.json', 'lib', `prebuilds/${process.platform}-${process.arch}`]
+      : ['**/*.{js,json,node}'];
+  return { from: folderOf(name), to: `node_modules/${name}`, filter };
 }
 
 /** A deb must name a home page. In GitHub Actions that is the repository. */

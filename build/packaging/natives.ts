@@ -1,19 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FileSet } from 'electron-builder';
 import { ROOT } from '../project.js';
 
-const folderOf = (name: string) => join(ROOT, 'node_modules', name);
-
-function packageFiles(name: string, filter: string[]): FileSet {
-  return { from: folderOf(name), to: `node_modules/${name}`, filter };
-}
+export const folderOf = (name: string) => join(ROOT, 'node_modules', name);
 
 /**
- * The only packages that are not bundled: keytar and libsql, with this system's binaries.
+ * The only packages that the app has beside its bundles: keytar, and libsql with this system's binary.
  * Both use N-API, so nothing is rebuilt for Electron.
  */
-export function nativeModules(): FileSet[] {
+export function nativePackages(): string[] {
   const libsql = JSON.parse(readFileSync(join(folderOf('libsql'), 'package.json'), 'utf8')) as Record<
     'dependencies' | 'optionalDependencies',
     object
@@ -22,15 +17,5 @@ export function nativeModules(): FileSet[] {
   const binaries = Object.keys(libsql.optionalDependencies).filter(
     (name) => existsSync(folderOf(name)) && !name.includes('musl'),
   );
-  return [
-    packageFiles('keytar', [
-      'package.json',
-      'LICENSE*',
-      'lib',
-      `prebuilds/${process.platform}-${process.arch}`,
-    ]),
-    ...['libsql', ...Object.keys(libsql.dependencies), ...binaries].map((name) =>
-      packageFiles(name, ['**/*', '!README.md', '!**/*.d.ts']),
-    ),
-  ];
+  return ['keytar', 'libsql', ...Object.keys(libsql.dependencies), ...binaries];
 }
