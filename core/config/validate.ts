@@ -34,6 +34,13 @@ export function parseConfig(source: string, file: string): ParsedConfig {
   const hardSpace = /^ *[\u00a0\u202f]/m.exec(text);
   if (hardSpace) throw fail([[hardSpace.index, 'it is indented with no-break spaces. Use plain spaces.']]);
 
+  // Its lines have lost their indentation or their values, and to take that as "off" would drop a guard.
+  const emptyGuard = GUARD_BLOCKS.find((key) => isEmptyBlock(document.get(key, true)));
+  if (emptyGuard) {
+    const why = `"${emptyGuard}" is empty. Indent its settings below it, or remove it.`;
+    throw fail([[offsetOf(document, [emptyGuard]), why]]);
+  }
+
   let written: unknown;
   try {
     written = withoutNulls(document.toJS()) ?? {};
@@ -55,6 +62,12 @@ export function parseConfig(source: string, file: string): ParsedConfig {
       });
     }),
   );
+}
+
+const GUARD_BLOCKS = ['tls', 'oidc'];
+
+function isEmptyBlock(node: unknown): boolean {
+  return isScalar(node) && node.value === null && node.source === '';
 }
 
 const SYNTAX_FAULTS: Record<string, string> = {

@@ -1,0 +1,110 @@
+import { existsSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { revokeLink } from '../../core/links/change.js';
+import { countLinks, listLinks, showLink } from '../../core/links/list.js';
+import { createPastedLink } from '../../core/links/pasted.js';
+import { shareAgain } from '../../core/links/share-again.js';
+import { LINK_STATES } from '../../core/links/types.js';
+import { deleteEndedCopies, pruneHistory } from '../../core/links/sweep.js';
+import { DAY, HOUR, MINUTE } from '../../core/time.js';
+import { serveHome } from '../support/home.js';
+import { BROWSER, follow, send } from '../support/http.js';
+
+test('the activity list says who came, how much they got, and why they were refused', async () => {
+  const { home, share, lapse } = await serveHome();
+  const link = await share(home.file('a.txt', 'hello'), { maxDownloads: 1 });
+  for (const options of [{ headers: BROWSER }, { headers: BROWSER }, {}, {}]) {
+    await follow(link.url, options);
+    home.advance(1000);
+  }
+  expect(lapse.store.activity.list(link.id)).toMatchObject([
+    { outcome: 'refused', reason: 'The link was used up', agent: 'curl/8.5.0' },
+    { outcome: 'finished', bytes: 5, address: '127.0.0.1', reason: null },
+    { outcome: 'viewed', agent: BROWSER['user-agent'] },
+  ]);
+});
+
+test('search ignores case and accents, and takes % as text', async () => {
+  const { home, share, lapse } = await serveHome();
+  for (const name of ['Überblick.pdf', '100%.txt', 'other.txt']) await share(home.file(name));
+  const found = (search) => listLinks(lapse, { search }).map(({ name }) => name);
+  expect([found('uber'), found('ÜBER'), found('%')]).toEqual([
+    ['Überblick.pdf'],
+    ['Überblick.pdf'],
+    ['100%.txt'],
+  ]);
+});
+
+test('the state filter agrees with the state of each link', async () => {
+  const { home, share, lapse } = await serveHome();
+  const base = lapse.store.links.get((await share(home.file('a'))).id);
+  const time = fc.constantFrom(home.now() - HOUR, home.now() + HOUR);
+  const rules = fc.record({
+    ...{ expiresAt: time, notBefore: fc.option(time, { freq: 2 }), revokedAt: fc.option(time, { freq: 2 }) },
+    ...{ maxDownloads: fc.constantFrom(null, 1, 2), downloads: fc.nat(2) },
+  });
+  lapse.store.db.write(() =>
+    fc
+      .sample(rules, { seed: 1, numRuns: 200 })
+      .forEach((row, id) => lapse.store.links.add({ ...base, ...row, id: `${id}` })),
+  );
+  for (const state of LINK_STATES) {
+    expect(countLinks(lapse, { states: [state] })).toBeGreaterThan(0);
+    expect(listLinks(lapse, { states: [state] })).toEqual(
+      listLinks(lapse).filter((link) => link.state === state),
+    );
+  }
+});
+
+test('rows are pruned 30 days after their link ends, and live links stay', async () => {
+  const { home, share, lapse } = await serveHome();
+  const ended = await share(home.file('a'));
+  const live = await share(home.file('b'), { expiresAt: home.now() + 90 * DAY });
+  await follow(ended.url);
+  const after = (time) => (home.advance(time), pruneHistory(lapse), listLinks(lapse).map(({ id }) => id));
+  expect(after(30 * DAY)).toEqual([live.id, ended.id]);
+  expect(after(DAY)).toEqual([live.id]);
+  expect(lapse.store.activity.list(ended.id)).toEqual([]);
+  expect((await send(ended.url)).status).toBe(410);
+});
+
+async function pasted(options) {
+  const served = await serveHome();
+  const paste = { name: 'Pasted text.txt', bytes: Buffer.from('hello') };
+  const link = await createPastedLink(served.lapse, paste, {
+    expiresAt: served.home.now() + HOUR,
+    ...options,
+  });
+  const kept = async () => (await deleteEndedCopies(served.lapse), existsSync(link.paths[0]));
+  return { ...served, link: showLink(served.lapse, link), kept };
+}
+
+test('a pasted copy is deleted when its link is revoked', async () => {
+  const { link, lapse } = await pasted();
+  expect((await follow(link.url)).text).toBe('hello');
+  await revokeLink(lapse, link.id);
+  expect(existsSync(link.paths[0])).toBe(false);
+});
+
+test('the server deletes a pasted copy by itself when its link expires', async () => {
+  const { link } = await pasted({ expiresAt: Date.now() + 1500 });
+  await expect.poll(() => existsSync(link.paths[0])).toBe(false);
+});
+
+test('a pasted copy outlasts its last download only as long as the grant', async () => {
+  const { link, home, kept } = await pasted({ maxDownloads: 1 });
+  await follow(link.url);
+  expect(await kept()).toBe(true);
+  home.advance(5 * MINUTE);
+  expect(await kept()).toBe(false);
+});
+
+test('sharing again keeps the password and the limit, with a copy of its own', async () => {
+  const { link, lapse, home } = await pasted({ maxDownloads: 2, password: 'sesame' });
+  const again = await shareAgain(lapse, lapse.store.links.get(link.id), { expiresAt: home.now() + DAY });
+  await revokeLink(lapse, link.id);
+  const { url, maxDownloads } = showLink(lapse, again.link);
+  expect([maxDownloads, (await send(url)).status]).toEqual([2, 401]);
+  expect((await follow(url, { form: { password: 'sesame' } })).text).toBe('hello');
+});
