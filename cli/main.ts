@@ -4,13 +4,26 @@ import { isLapseError, messageOf, systemCode } from '../core/errors.js';
 import { version } from '../package.json';
 import { registerActivity } from './commands/activity.js';
 import { registerEdit } from './commands/edit.js';
+import { registerInspect } from './commands/inspect.js';
+import { registerKeys } from './commands/keys.js';
 import { registerList } from './commands/list.js';
 import { registerRevoke } from './commands/revoke.js';
 import { registerServe } from './commands/serve.js';
 import { registerShare } from './commands/share.js';
+import { registerSign } from './commands/sign.js';
 import { styled, tell } from './terminal.js';
 
-const COMMANDS = [registerShare, registerServe, registerList, registerRevoke, registerEdit, registerActivity];
+const COMMANDS = [
+  registerShare,
+  registerServe,
+  registerList,
+  registerRevoke,
+  registerEdit,
+  registerActivity,
+  registerInspect,
+  registerSign,
+  registerKeys,
+];
 
 const program = new Command('lapse')
   .description('Signed links that expire, served from your own machine.')

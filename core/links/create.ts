@@ -83,7 +83,7 @@ export function displayName({ config }: Lapse): string {
 }
 
 /** A token holds whole seconds. A link never lasts less than was asked. */
-function linkTimes({ expiresAt, notBefore }: LinkOptions, now: number) {
+export function linkTimes({ expiresAt, notBefore }: LinkOptions, now: number) {
   const refuse = (message: string) => new LapseError('invalid_time', message);
   const whole = (time: number) => Math.ceil(time / 1000) * 1000;
   if (!(expiresAt > now)) throw refuse('The expiry is in the past. Choose a later time.');
@@ -125,7 +125,7 @@ async function pathBelowRoot({ config, store }: Lapse, share: ScannedShare): Pro
 }
 
 /** Keeps the end, which says what kind of file it is. */
-function shorten(name: string): string {
+export function shorten(name: string): string {
   const characters = Array.from(name);
   if (characters.length <= MAX_NAME_IN_TOKEN) return name;
   return `${characters.slice(0, MAX_NAME_IN_TOKEN - 13).join('')}…${characters.slice(-12).join('')}`;

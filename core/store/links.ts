@@ -94,6 +94,11 @@ export class LinkTable {
     );
   }
 
+  /** Moves a link's expiry, with the token that says so. An earlier token ends at the sooner of the two times. */
+  setExpiry({ id, token, expiresAt }: Link): void {
+    this.db.run('UPDATE links SET token = ?, expires_at = ? WHERE id = ?', token, expiresAt, id);
+  }
+
   /** Counts one download, unless the link is revoked or at its limit. Returns whether it did. */
   countDownload(id: string): boolean {
     const sql = `UPDATE links SET downloads = downloads + 1
