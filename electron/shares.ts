@@ -33,6 +33,8 @@ export interface FinishedShare extends RemoteLink {
   phase: 'done';
   /** Absent for a link of a team server. */
   link?: LinkView;
+  /** As the sender just typed it, to be sent on. The store has only its hash. */
+  password?: string;
   leftOut: Remarks;
   warnings: Remarks;
 }
@@ -112,6 +114,12 @@ export class Shares {
     this.parts.reveal();
   }
 
+  /** A password that was changed must not be shown as the link's. */
+  forgetPassword(linkId: string): void {
+    if (this.#state.phase === 'done' && this.#state.link?.id === linkId)
+      this.#set({ ...this.#state, password: undefined });
+  }
+
   /** Puts the result or the failure away, and cancels a scan. */
   clear(): void {
     this.#latest?.stop.abort(new LapseError('cancelled', 'Cancelled.'));
@@ -153,6 +161,7 @@ export class Shares {
         url,
         expiresAt,
         link: view,
+        password: rules.password,
         leftOut: remarks(share?.leftOut),
         warnings: remarks(share?.warnings),
       });

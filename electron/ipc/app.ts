@@ -26,7 +26,7 @@ export const appCalls = {
     keystore:
       keystoreOf(lapse.store.state) === 'file'
         ? fileKeystoreNotice(lapse.home)
-        : 'Keys are not among them: they are in the system keychain.',
+        : 'Keys are kept apart, in the system keychain.',
   })),
   'app.retryKey': call(nothing, async (_input, { notices, server }) => {
     await notices.checkKey();

@@ -9,7 +9,8 @@ import { OPEN_STATES, viewLink } from '../../core/links/state.js';
 import { LINK_STATES, type LinkQuery } from '../../core/links/types.js';
 import { call } from './call.js';
 
-const id = z.string().max(200);
+/** A link's id, or its token. */
+const id = z.string().max(8192);
 const filter = z.object({ search: z.string().max(200), state: z.enum(['all', 'live', 'ended']) });
 
 export type LinkFilter = z.infer<typeof filter>;
@@ -49,8 +50,9 @@ export const linkCalls = {
       password: z.string().nullish(),
       recipients: z.array(z.string()).optional(),
     }),
-    async ({ id: linkId, ...rules }, { lapse }) => {
+    async ({ id: linkId, ...rules }, { lapse, shares }) => {
       await editLink(lapse, linkId, rules);
+      if (rules.password !== undefined) shares.forgetPassword(linkId);
     },
   ),
   'links.reveal': call(id, async (input, { lapse }) => {

@@ -1,5 +1,6 @@
 import { X } from 'lucide-react';
 import { useId, useLayoutEffect, useRef, type ReactNode } from 'react';
+import { createPortal } from 'react-dom';
 import { useAction } from '../hooks/useAction.js';
 import { Button, IconButton } from './Button.js';
 import { ErrorNotice } from './Notice.js';
@@ -26,7 +27,8 @@ export function Dialog({ title, onClose, onSubmit, footer, children }: DialogPro
     return () => element?.close();
   }, []);
 
-  return (
+  // A portal, because one dialog may open another, and a form cannot hold a form.
+  return createPortal(
     <dialog
       ref={dialog}
       className="dialog"
@@ -52,7 +54,8 @@ export function Dialog({ title, onClose, onSubmit, footer, children }: DialogPro
         <div className="stack dialog-body">{children}</div>
         {footer && <div className="row wrap dialog-foot">{footer}</div>}
       </form>
-    </dialog>
+    </dialog>,
+    document.body,
   );
 }
 

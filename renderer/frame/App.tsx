@@ -19,6 +19,7 @@ const LinksView = lazy(async () => ({ default: (await import('../links/LinksView
 const SettingsView = lazy(async () => ({
   default: (await import('../settings/SettingsView.js')).SettingsView,
 }));
+const InspectView = lazy(async () => ({ default: (await import('../inspect/InspectView.js')).InspectView }));
 
 export function App() {
   const [place, setPlace] = useState<Destination>({ view: 'share' });
@@ -62,7 +63,7 @@ export function App() {
                 {place.view === 'settings' && <SettingsView page={place.page} />}
               </ViewBoundary>
               <div className="kept-view" hidden={place.view !== 'inspect'}>
-                <ViewBoundary>{inspect && inspect.handed?.text}</ViewBoundary>
+                <ViewBoundary>{inspect && <InspectView handed={inspect.handed} />}</ViewBoundary>
               </div>
             </>
           )}

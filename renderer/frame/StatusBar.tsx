@@ -2,12 +2,11 @@ import {
   ArrowUp,
   CircleAlert,
   CirclePause,
+  CirclePlay,
   Globe,
   Laptop,
   Lock,
   LockOpen,
-  Pause,
-  Play,
   Wifi,
 } from 'lucide-react';
 import { plural } from '../../core/format.js';
@@ -57,11 +56,7 @@ export function StatusBar() {
           {plural(downloads, 'download')}
         </Badge>
       )}
-      {paused && (
-        <Badge tone="warning" icon={CirclePause}>
-          Paused
-        </Badge>
-      )}
+      {paused && <Badge tone="warning">Paused</Badge>}
       {phase === 'failed' && (
         <Badge tone="danger" icon={CircleAlert}>
           Stopped
@@ -72,7 +67,7 @@ export function StatusBar() {
       {phase && phase !== 'failed' && (
         <IconButton
           size="small"
-          icon={paused ? Play : Pause}
+          icon={paused ? CirclePlay : CirclePause}
           label={paused ? 'Resume the server' : 'Pause the server'}
           onClick={() => void invoke(paused ? 'server.start' : 'server.pause').catch(toastError)}
         />

@@ -4,7 +4,7 @@ import type { LinkView } from '../../core/links/types.js';
 import { invoke } from '../bridge.js';
 import { ConfirmDialog, Notice, toast } from '../components/index.js';
 import { readDraft, type Draft } from '../share/draft.js';
-import { LimitRule, PasswordRule, PlainHttpWarning, RecipientsRule } from '../share/RuleFields.js';
+import { GuardRules, LimitRule } from '../share/RuleFields.js';
 
 /** Changes the rules that live in the store. The times are signed into the token, so they cannot change. */
 export function EditLinkDialog({ link, onClose }: { link: LinkView; onClose: () => void }) {
@@ -14,7 +14,6 @@ export function EditLinkDialog({ link, onClose }: { link: LinkView; onClose: () 
     recipients: link.recipients.join(', ') || undefined,
   });
   const [draft, setDraft] = useState(before);
-  const set = (rule: keyof Draft) => (value: string | undefined) => setDraft({ ...draft, [rule]: value });
 
   async function save(): Promise<void> {
     const changed = (rule: keyof Draft) => draft[rule] !== before[rule];
@@ -32,16 +31,14 @@ export function EditLinkDialog({ link, onClose }: { link: LinkView; onClose: () 
     <ConfirmDialog title="Edit the link" confirmLabel="Save" onConfirm={save} onClose={onClose}>
       <p className="small muted">The link stays the same. For another expiry, share again.</p>
       <div>
-        <LimitRule value={draft.downloads} onChange={set('downloads')} />
-        <PasswordRule value={draft.password} onChange={set('password')} kept={link.hasPassword} />
-        <RecipientsRule value={draft.recipients} onChange={set('recipients')} />
+        <LimitRule value={draft.downloads} onChange={(downloads) => setDraft({ ...draft, downloads })} />
+        <GuardRules draft={draft} onChange={setDraft} passwordKept={link.hasPassword} />
       </div>
       {link.downloads > 0 && draft.downloads && Number(draft.downloads) <= link.downloads && (
         <Notice tone="warning">
           With {plural(link.downloads, 'download')} so far, this limit is already used up.
         </Notice>
       )}
-      {(draft.password ?? draft.recipients) !== undefined && <PlainHttpWarning />}
     </ConfirmDialog>
   );
 }

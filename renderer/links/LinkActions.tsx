@@ -8,7 +8,13 @@ import { useNow } from '../hooks/index.js';
 import { wordState } from './describe.js';
 import { EditLinkDialog } from './EditLinkDialog.js';
 
-export function RevokeDialog({ link, onClose }: { link: LinkView; onClose: () => void }) {
+interface RevokeDialogProps {
+  /** `id` may also be the token, for a root link that has no row yet. */
+  link: Pick<LinkView, 'id' | 'name' | 'origin'>;
+  onClose: () => void;
+}
+
+export function RevokeDialog({ link, onClose }: RevokeDialogProps) {
   async function revoke(): Promise<void> {
     await invoke('links.revoke', link.id);
     toast('Link revoked');

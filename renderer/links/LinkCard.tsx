@@ -23,6 +23,8 @@ export function LinkCard({ link, children }: { link: LinkView; children: ReactNo
   const transfers = useTransfers().filter(({ linkId }) => linkId === link.id);
   return (
     <div className="stack">
+      {state.open && (link.hasPassword || link.recipients.length > 0) && <PlainHttpWarning />}
+      {state.open && <FirewallHint linkId={link.id} />}
       <div className="link-card">
         {state.open && <QrCode text={link.url} />}
         <div className="stack">
@@ -52,8 +54,6 @@ export function LinkCard({ link, children }: { link: LinkView; children: ReactNo
           {children}
         </div>
       </div>
-      {state.open && (link.hasPassword || link.recipients.length > 0) && <PlainHttpWarning />}
-      {state.open && <FirewallHint linkId={link.id} />}
     </div>
   );
 }

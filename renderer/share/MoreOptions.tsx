@@ -3,7 +3,7 @@ import { HOUR } from '../../core/time.js';
 import { Badge, Disclosure, Switch } from '../components/index.js';
 import { localInputValue, wordLimit, type Draft } from './draft.js';
 import { TimeField } from './ExpiryChoice.js';
-import { LimitRule, PasswordRule, PlainHttpWarning, RecipientsRule } from './RuleFields.js';
+import { GuardRules, LimitRule } from './RuleFields.js';
 
 /** The rules of the next link. Folded, it still shows which of them are on. */
 export function MoreOptions({ draft, onChange }: { draft: Draft; onChange: (draft: Draft) => void }) {
@@ -32,8 +32,7 @@ export function MoreOptions({ draft, onChange }: { draft: Draft; onChange: (draf
     <Disclosure summary={summary}>
       <div className="card rules">
         <LimitRule value={downloads} onChange={set('downloads')} />
-        <PasswordRule value={password} onChange={set('password')} />
-        <RecipientsRule value={recipients} onChange={set('recipients')} />
+        <GuardRules draft={draft} onChange={onChange} />
         <div className="rule">
           <Switch
             label="Opens later"
@@ -44,7 +43,6 @@ export function MoreOptions({ draft, onChange }: { draft: Draft; onChange: (draf
           {opens !== undefined && <TimeField label="Opens" value={opens} onChange={set('opens')} />}
         </div>
       </div>
-      {(password ?? recipients) !== undefined && <PlainHttpWarning />}
     </Disclosure>
   );
 }

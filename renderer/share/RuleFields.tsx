@@ -2,6 +2,7 @@ import { Dices } from 'lucide-react';
 import { invoke } from '../bridge.js';
 import { Button, CopyButton, Field, Input, Notice, Switch, toastError } from '../components/index.js';
 import { useNavigate, useStatus } from '../hooks/index.js';
+import type { Draft } from './draft.js';
 
 /** One rule of a link: a switch, and its field while it is on. */
 interface RuleProps {
@@ -37,7 +38,7 @@ export function LimitRule({ value, onChange }: RuleProps) {
 }
 
 /** `kept` says that the link has a password already, which an empty field leaves as it is. */
-export function PasswordRule({ value, onChange, kept }: RuleProps & { kept?: boolean }) {
+function PasswordRule({ value, onChange, kept }: RuleProps & { kept?: boolean }) {
   return (
     <div className="rule">
       <Switch
@@ -65,11 +66,12 @@ export function PasswordRule({ value, onChange, kept }: RuleProps & { kept?: boo
           </Button>
         </div>
       )}
+      {value !== undefined && <PlainHttpWarning />}
     </div>
   );
 }
 
-export function RecipientsRule({ value, onChange }: RuleProps) {
+function RecipientsRule({ value, onChange, warn }: RuleProps & { warn: boolean }) {
   return (
     <div className="rule">
       <Switch
@@ -91,7 +93,32 @@ export function RecipientsRule({ value, onChange }: RuleProps) {
           />
         </Field>
       )}
+      {value !== undefined && warn && <PlainHttpWarning />}
     </div>
+  );
+}
+
+interface GuardRulesProps {
+  draft: Draft;
+  onChange: (draft: Draft) => void;
+  passwordKept?: boolean;
+}
+
+/** The two rules under which holding the link is not enough. */
+export function GuardRules({ draft, onChange, passwordKept }: GuardRulesProps) {
+  return (
+    <>
+      <PasswordRule
+        value={draft.password}
+        kept={passwordKept}
+        onChange={(password) => onChange({ ...draft, password })}
+      />
+      <RecipientsRule
+        value={draft.recipients}
+        warn={draft.password === undefined}
+        onChange={(recipients) => onChange({ ...draft, recipients })}
+      />
+    </>
   );
 }
 

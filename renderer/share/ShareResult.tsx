@@ -9,10 +9,10 @@ import { QrCode } from '../links/QrCode.js';
 
 function RemarkList({ remarks: { count, first } }: { remarks: Remarks }) {
   return (
-    <ul className="remarks selectable">
+    <ul className="small selectable remarks">
       {first.map(({ name, reason }: ShareRemark) => (
         <li key={name}>
-          <bdi className="mono">{printable(name)}</bdi> <span className="muted">{reason}</span>
+          <bdi className="mono">{printable(name)}</bdi> <span className="muted">· {reason}</span>
         </li>
       ))}
       {count > first.length && (
@@ -24,7 +24,7 @@ function RemarkList({ remarks: { count, first } }: { remarks: Remarks }) {
 
 /** The link that was just made, with all that the sender should know before sending it. */
 export function ShareResult({ share, onDone }: { share: FinishedShare; onDone: () => void }) {
-  const { link, warnings, leftOut } = share;
+  const { link, password, warnings, leftOut } = share;
   return (
     <div className="page share-result">
       <div className="row result-head">
@@ -44,15 +44,14 @@ export function ShareResult({ share, onDone }: { share: FinishedShare; onDone: (
         </Notice>
       )}
       {leftOut.count > 0 && (
-        <Notice tone="neutral">
-          <Disclosure summary={`${plural(leftOut.count, 'item')} left out`}>
-            <RemarkList remarks={leftOut} />
-          </Disclosure>
-        </Notice>
+        <Disclosure summary={`${plural(leftOut.count, 'item')} left out`}>
+          <RemarkList remarks={leftOut} />
+        </Disclosure>
       )}
       <div className="card result-card">
         {link ? (
           <LinkCard link={link}>
+            {password && link.hasPassword && <CopyField text={password} label="Copy the password" />}
             <LinkActions link={link} />
           </LinkCard>
         ) : (
