@@ -42,6 +42,8 @@ export type TunnelProgram = 'ssh' | 'cloudflared' | 'tailscale';
 export interface TunnelState {
   /** `retrying` mends itself; `failed` needs the user, and is tried again only every few minutes. */
   status: 'connecting' | 'up' | 'retrying' | 'failed';
+  /** What runs the tunnel. Absent when none is installed. */
+  program?: TunnelProgram;
   /** The base of links. Set only while `up`. */
   url?: string;
   message?: string;
@@ -49,10 +51,13 @@ export interface TunnelState {
 
 /** One line of `lapse doctor`, and of the same list in Settings. */
 export interface Check {
-  id: 'keychain' | 'store' | 'port' | 'address' | 'certificate' | 'tunnel' | 'mail';
+  id: 'config' | 'keychain' | 'store' | 'port' | 'address' | 'certificate' | 'tunnel' | 'mail';
   title: string;
-  /** `off` is a feature that is not set up, which is no fault. */
-  status: 'ok' | 'off' | 'warning' | 'failed';
+  /** `off` is a feature that is not set up, which is no fault. `skipped` waits on a check that failed. */
+  status: 'ok' | 'off' | 'skipped' | 'warning' | 'failed';
   detail: string;
   next?: string;
 }
+
+/** What a check found. */
+export type Finding = Omit<Check, 'id' | 'title'>;

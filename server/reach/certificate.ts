@@ -60,7 +60,7 @@ export async function loadCertificate(files: CertificateFiles, now = Date.now())
 }
 
 /** Whether a browser accepts the certificate for a host. Browsers ignore the subject's common name. */
-export function certificateCovers({ leaf }: Certificate, host: string): boolean {
+export function certificateCovers({ leaf }: Pick<Certificate, 'leaf'>, host: string): boolean {
   const name = bareHost(host);
   return (isIP(name) ? leaf.checkIP(name) : leaf.checkHost(name, { subject: 'never' })) !== undefined;
 }

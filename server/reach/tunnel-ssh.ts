@@ -2,6 +2,7 @@ import { isIPv6 } from 'node:net';
 import { LapseError } from '../../core/errors.js';
 import { isLoopback } from '../../core/reach/addresses.js';
 import { DEFAULT_REMOTE_PORT } from '../../core/reach/tunnel-settings.js';
+import { probe } from './probe.js';
 import type { TunnelDriver, TunnelEvent } from './tunnel-driver.js';
 
 const OPTIONS = [
@@ -16,8 +17,6 @@ const OPTIONS = [
   'ControlPath=none',
   'ClearAllForwardings=no',
 ].flatMap((option) => ['-o', option]);
-
-const VERIFY_MS = 8000;
 
 export const sshDriver: TunnelDriver = async (settings, target, ask) => {
   const { destination, remote_port: remotePort = DEFAULT_REMOTE_PORT } = settings;
@@ -58,25 +57,14 @@ export const sshDriver: TunnelDriver = async (settings, target, ask) => {
     },
     // sshd reports success even when it has kept the port to its own loopback.
     async verify(base, signal) {
-      if (await answers(base, signal)) return undefined;
+      if (!(await probe(base, signal)).problem) return undefined;
       const next = direct
         ? `Set “GatewayPorts clientspecified” in the host’s sshd_config, and open port ${remotePort} in its firewall.`
-        : `Check its certificate, and that the proxy there passes requests to 127.0.0.1:${remotePort}.`;
+        : `Check that the proxy there passes requests to 127.0.0.1:${remotePort}.`;
       return `SSH is connected, but ${base} does not answer from here. ${next}`;
     },
   };
 };
-
-async function answers(base: string, stopped: AbortSignal): Promise<boolean> {
-  try {
-    const signal = AbortSignal.any([stopped, AbortSignal.timeout(VERIFY_MS)]);
-    const response = await fetch(`${base}/healthz`, { signal, redirect: 'manual' });
-    await response.body?.cancel();
-    return response.ok;
-  } catch {
-    return false;
-  }
-}
 
 function readTrouble(line: string, destination: string, remotePort: number): TunnelEvent | undefined {
   if (/^(debug\d:|OpenSSH_|Authenticated to|Transferred:|Bytes per second)/.test(line)) return undefined;

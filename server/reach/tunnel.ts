@@ -70,7 +70,7 @@ export function startTunnel(
     if (state.status === 'up') upSince ??= Date.now();
     if (signal.aborted || JSON.stringify(state) === reported) return;
     reported = JSON.stringify(state);
-    onState(state);
+    onState({ ...state, program: chosen });
   }
 
   // Settled once, so that a program that is installed later never runs under another's `tunnelTrust`.

@@ -14,7 +14,7 @@ async function open(settings) {
   const states = [];
   const tunnel = startTunnel(settings, { port }, (state) => states.push(state));
   onTestFinished(() => tunnel.stop().then(() => void server.close()));
-  const becomes = (status, more) => expect.poll(() => states.at(-1)).toEqual({ status, ...more });
+  const becomes = (status, more) => expect.poll(() => states.at(-1)).toEqual({ status, program: settings.program, ...more });
   return { ...tunnel, origin: `http://127.0.0.1:${port}`, states, becomes };
 }
 
@@ -102,7 +102,7 @@ describe.skipIf(process.platform === 'win32')('cloudflared, as a stand-in', () =
     program.exit();
     const tunnel = await open({ ...program.settings, name: 'files', url: 'https://files.example.com/' });
     await tunnel.becomes('retrying', { message: 'cloudflared stopped.' });
-    expect(tunnel.states.slice(1, -1)).toEqual([{ status: 'up', url: 'https://files.example.com' }]);
+    expect(tunnel.states.slice(1, -1)).toMatchObject([{ status: 'up', url: 'https://files.example.com' }]);
     expect(program.runs()[0].args.slice(-4)).toEqual(['run', '--url', tunnel.origin, 'files']);
   });
 

@@ -1,0 +1,97 @@
+import { app, powerMonitor } from 'electron';
+import { isLapseError } from '../../core/errors.js';
+import type { Lapse } from '../../core/lapse.js';
+import { OPEN_STATES } from '../../core/links/state.js';
+import { listAddresses } from '../../core/reach/addresses.js';
+import { countStale, type Period, recordBase, servedUrls } from '../../core/reach/moves.js';
+import type { Desktop } from '../desktop.js';
+import { notify } from './notify.js';
+
+/** Node has no event for a change of address, and reading the adapters costs about a millisecond. */
+const LOOK_MS = 10_000;
+/** Wi-Fi takes a few seconds to come back after a wake. */
+const AFTER_WAKE_MS = [0, 2000, 5000];
+const PERIODS = 'address-periods';
+const NEWEST_LINKS = 1000;
+
+/**
+ * Keeps the window, the tray and the tunnel in step with the network, and tells the sender when links that are
+ * out there no longer open. What was handed out is kept in the store, so a move while the app was closed counts too.
+ */
+export function followNetwork(desktop: Desktop): void {
+  const watch = new NetworkWatch(desktop);
+  const look = () => watch.look();
+  setInterval(look, LOOK_MS).unref();
+  app.on('browser-window-focus', look);
+  desktop.server.on('state', look);
+  desktop.settings.on('changed', look);
+  powerMonitor.on('resume', () => {
+    desktop.server.retryTunnel();
+    for (const wait of AFTER_WAKE_MS) setTimeout(look, wait);
+  });
+}
+
+class NetworkWatch {
+  #adapters = '';
+  #judged = '';
+  /** The base of links when the sender was told, while that notice stands. */
+  #told: string | undefined;
+
+  constructor(private readonly desktop: Desktop) {}
+
+  look(): void {
+    const { server, emit } = this.desktop;
+    const adapters = JSON.stringify(listAddresses());
+    if (adapters !== this.#adapters) {
+      if (this.#adapters) server.retryTunnel();
+      this.#adapters = adapters;
+      emit('server.changed', undefined);
+    }
+    try {
+      this.#judgeLinks();
+    } catch (error) {
+      // The store is locked or full, which every share reports. The next look tries again.
+      if (!isLapseError(error)) throw error;
+    }
+  }
+
+  #judgeLinks(): void {
+    const { lapse, server, notices } = this.desktop;
+    const { state } = server;
+    if (state.phase !== 'running') return;
+    if (this.#told && !notices.list().some(({ id }) => id === 'address-changed')) {
+      // Dismissed: every live link now counts as sent with the base that was named.
+      savePeriods(lapse, [{ url: this.#told, from: 0 }]);
+      this.#told = undefined;
+    }
+
+    const { url, source } = server.reach();
+    const served = servedUrls(state.endpoint, lapse.config.address);
+    // The old address may yet come back, and there is no new one worth sending.
+    const unsettled = source === 'offline' || ['connecting', 'retrying'].includes(state.tunnel?.status ?? '');
+    const judged = JSON.stringify([served, unsettled]);
+    if (judged === this.#judged && !this.#told) return;
+
+    const now = lapse.now();
+    const links = lapse.store.links.list({ states: OPEN_STATES, limit: NEWEST_LINKS }, now);
+    const times = links.map(({ createdAt }) => createdAt);
+    const before = JSON.parse(lapse.store.state.get(PERIODS) ?? '[]') as Period[];
+    const periods = recordBase(before, url, now, times);
+    if (periods !== before) savePeriods(lapse, periods);
+    this.#judged = judged;
+    this.#tell(!unsettled && countStale(periods, served, times) > 0 ? url : undefined);
+  }
+
+  #tell(url: string | undefined): void {
+    if (url === this.#told) return;
+    this.#told = url;
+    const { notices, window, show } = this.desktop;
+    const text = url && `The address is now ${url}, so links that you sent before need sending again. Copy and the QR code give the new one.`;
+    notices.setAddressChange(text);
+    if (text && !window.contents) notify('Your links have moved', text, () => show({ view: 'links' }));
+  }
+}
+
+function savePeriods({ store }: Lapse, periods: Period[]): void {
+  store.db.write(() => store.state.set(PERIODS, JSON.stringify(periods)), { announce: false });
+}

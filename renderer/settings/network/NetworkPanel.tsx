@@ -1,0 +1,50 @@
+import { Globe, Laptop, Wifi } from 'lucide-react';
+import type { Reach } from '../../../core/reach/types.js';
+import { wordReach } from '../../../core/reach/wording.js';
+import type { CallOutput } from '../../../electron/ipc/contract.js';
+import { ErrorNotice, Notice, Tile } from '../../components/index.js';
+import { useConfig, useQuery, useStatus } from '../../hooks/index.js';
+import { AddressSection } from './AddressSection.js';
+import { HttpsSection } from './HttpsSection.js';
+import { InternetSection } from './InternetSection.js';
+import './network.css';
+
+export interface SectionProps {
+  config: CallOutput<'config.get'>;
+  options: CallOutput<'reach.options'>;
+  status: CallOutput<'app.status'>;
+}
+
+const SCOPE_ICONS = { computer: Laptop, network: Wifi, internet: Globe };
+
+function ReachSummary({ reach }: { reach: Reach }) {
+  const exposed = reach.scope === 'internet' && !reach.encrypted;
+  return (
+    <div className="stack card">
+      <div className="row network-line">
+        <Tile icon={SCOPE_ICONS[reach.scope]} tone={exposed ? 'warning' : 'accent'} />
+        <div className="grow">
+          <p className="mono selectable network-url">{reach.url}</p>
+          <p className="field-hint">{wordReach(reach).summary}</p>
+        </div>
+      </div>
+      {reach.notice && <Notice tone="warning">{reach.notice}</Notice>}
+    </div>
+  );
+}
+
+export function NetworkPanel() {
+  const status = useStatus();
+  const { config, error } = useConfig();
+  const options = useQuery('reach.options', undefined, ['server.changed', 'config.changed']);
+  if (!status || !config || !options.data) return <ErrorNotice error={error ?? options.error} />;
+  const props = { config, status, options: options.data };
+  return (
+    <>
+      <ReachSummary reach={status.reach} />
+      <InternetSection {...props} />
+      <AddressSection {...props} />
+      <HttpsSection {...props} />
+    </>
+  );
+}
