@@ -1,16 +1,16 @@
-import { EventEmitter, once } from 'node:events';
+import { EventEmitter } from 'node:events';
 import { LapseError, messageOf } from '../core/errors.js';
 import { fileKeystoreNotice, keystoreOf } from '../core/keys/vault.js';
 import { currentReach, type Lapse, openLapse } from '../core/lapse.js';
 import { newLinkJson } from '../core/links/json.js';
-import { wordReach, wordTunnelPrivacy } from '../core/reach/wording.js';
+import { wordReach } from '../core/reach/wording.js';
 import { SECOND } from '../core/time.js';
-import { chooseProgram } from '../server/reach/tunnel-programs.js';
 import { startServer } from '../server/server.js';
 import type { LogEntry, Server } from '../server/types.js';
 import type { ServeFlags } from './commands/serve.js';
 import { readLinkFlags } from './link-options.js';
 import { configFromFlags } from './serve-flags.js';
+import { followAddress, followTunnel } from './serve-reach.js';
 import { serverLog } from './server-log.js';
 import { describeLink, makeLink, scanAndReport, tellQr, warnOfPlainHttp } from './sharing.js';
 import { print, printJson, tell } from './terminal.js';
@@ -38,8 +38,11 @@ export async function serve(paths: string[], flags: ServeFlags): Promise<void> {
     const stopRequested = untilSignal();
     const statuses = new EventEmitter();
     server = await startServer(lapse, { log, onDownload, onStatus: () => statuses.emit('status') });
-    if (!(await followTunnel(lapse, server, statuses, log, stopRequested))) return;
     reloadOnHangUp(server, log);
+    const watched = { server, statuses, log };
+    const tunnelSettled = followTunnel(watched, { required: flags.tunnel !== undefined });
+    if (await Promise.race([tunnelSettled, stopRequested])) return;
+    followAddress(watched, lapse);
 
     const link = share && (await makeLink(lapse, share, linkOptions));
     const { url } = currentReach(lapse);
@@ -93,37 +96,4 @@ function logStart(lapse: Lapse, log: Log, next: string): void {
     event: 'listening',
     message: `Serving at ${reach.url}. ${wordReach(reach).summary} ${next}`,
   });
-}
-
-/**
- * Logs each state of the tunnel from now on, and waits for its first address, since links made before would not have it.
- * Resolves to false if the server is asked to stop meanwhile.
- */
-async function followTunnel(
-  lapse: Lapse,
-  server: Server,
-  statuses: EventEmitter,
-  log: Log,
-  stopRequested: Promise<unknown>,
-): Promise<boolean> {
-  let told = '';
-  const report = () => {
-    const state = server.status().tunnel;
-    const program = lapse.config.tunnel && chooseProgram(lapse.config.tunnel);
-    if (!state || JSON.stringify(state) === told) return;
-    told = JSON.stringify(state);
-    const up = state.url && program ? ` at ${state.url}. ${wordTunnelPrivacy(program, state.url)}` : '.';
-    const message =
-      `The tunnel is ${state.status === 'failed' ? 'down' : state.status}${up} ${state.message ?? ''}`.trim();
-    log({ level: state.message ? 'warn' : 'info', event: 'tunnel', status: state.status, message });
-  };
-  for (let state = server.status().tunnel; state && state.status !== 'up'; state = server.status().tunnel) {
-    if (state.status === 'failed')
-      throw new LapseError('tunnel', state.message ?? 'The tunnel failed. Run "lapse doctor".');
-    report();
-    if (!(await Promise.race([once(statuses, 'status'), stopRequested.then(() => false)]))) return false;
-  }
-  report();
-  statuses.on('status', report);
-  return true;
 }

@@ -8,6 +8,7 @@ import { Settings, type SettingKey } from './settings.js';
 import { Shares } from './shares.js';
 import { takeClipboard } from './system/clipboard.js';
 import { setLoginItem } from './system/login-item.js';
+import { followNetwork } from './system/network.js';
 import { notify } from './system/notify.js';
 import { explainClosing, guardQuit } from './system/quit.js';
 import { Shortcut } from './system/shortcut.js';
@@ -44,6 +45,7 @@ export async function startDesktop(window: MainWindow): Promise<Desktop> {
   sweepWhileStopped(desktop);
   stayAwakeForTransfers(desktop);
   announceDownloads(desktop);
+  followNetwork(desktop);
   explainClosing(desktop, guardQuit(desktop).isQuitting);
   desktop.shortcut.set(lapse.config.shortcut);
   void server.start();

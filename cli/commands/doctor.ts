@@ -57,7 +57,8 @@ async function configAlone(file?: string): Promise<Config | undefined> {
 
 function describe({ status, title, detail, next }: Check): string {
   const lines = [...wrap(detail), ...(next ? wrap(`Next: ${next}`).map((line) => styled('cyan', line)) : [])];
-  const head = styled(COLOURS[status], status.padEnd(STATUS_WIDTH)) + styled('bold', title.padEnd(TITLE_WIDTH));
+  const head =
+    styled(COLOURS[status], status.padEnd(STATUS_WIDTH)) + styled('bold', title.padEnd(TITLE_WIDTH));
   return head + lines.join(`\n${' '.repeat(STATUS_WIDTH + TITLE_WIDTH)}`);
 }
 

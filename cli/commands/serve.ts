@@ -53,7 +53,9 @@ SIGTERM or Ctrl-C stops it, and SIGHUP rereads the config of a server that has n
 
 Examples:
   lapse serve holiday.mp4 --expires 1d --qr
-  lapse serve --root /srv/files --public-url https://files.example.com --trusted-proxy loopback`,
+  lapse serve --root /srv/files --public-url https://files.example.com --trusted-proxy loopback
+  lapse serve report.pdf --tunnel cloudflared
+  lapse serve --tunnel 'ssh://me@example.com?remote_port=9000&behind_proxy' --public-url https://example.com/files`,
     )
     .action(async (paths: string[], flags: ServeFlags) => {
       await (await import('../serving.js')).serve(paths, flags);

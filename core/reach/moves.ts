@@ -1,7 +1,15 @@
 /** Works out which links were handed out under an address that no longer leads here. */
 import { listAddresses, readInterfaces } from './addresses.js';
 import { describeReach } from './base-url.js';
-import type { Endpoint, Interfaces } from './types.js';
+import type { Endpoint, Interfaces, Reach, TunnelState } from './types.js';
+
+/** How often a running Lapse reads the adapters. Node has no event for a change of address. */
+export const NETWORK_LOOK_MS = 10_000;
+
+/** True while the old address may yet come back, and there is no new one worth sending. */
+export function isUnsettled({ source }: Reach, tunnel?: TunnelState): boolean {
+  return source === 'offline' || tunnel?.status === 'connecting' || tunnel?.status === 'retrying';
+}
 
 /** From `from` until the next period begins, links were made with `url`. */
 export interface Period {

@@ -4,6 +4,7 @@ import { configCalls } from './config.js';
 import { inspectCalls } from './inspect.js';
 import { keyCalls } from './keys.js';
 import { linkCalls } from './links.js';
+import { reachCalls } from './reach.js';
 import { shareCalls } from './share.js';
 
 /** Everything that the window may ask of main. Each feature defines its own calls in a file beside this one. */
@@ -13,6 +14,7 @@ export const calls = {
   ...inspectCalls,
   ...keyCalls,
   ...linkCalls,
+  ...reachCalls,
   ...shareCalls,
 };
 

@@ -72,6 +72,8 @@ export const reachCalls = {
     const checks = await runChecks(lapse);
     if (server.state.phase === 'running') return checks;
     const next = 'Resume the server, or try it again, from the Share view.';
-    return checks.map((check) => (check.id === 'port' && check.status === 'warning' ? { ...check, next } : check));
+    return checks.map((check) =>
+      check.id === 'port' && check.status === 'warning' ? { ...check, next } : check,
+    );
   }),
 };

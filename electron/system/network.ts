@@ -3,12 +3,17 @@ import { isLapseError } from '../../core/errors.js';
 import type { Lapse } from '../../core/lapse.js';
 import { OPEN_STATES } from '../../core/links/state.js';
 import { listAddresses } from '../../core/reach/addresses.js';
-import { countStale, type Period, recordBase, servedUrls } from '../../core/reach/moves.js';
+import {
+  countStale,
+  isUnsettled,
+  NETWORK_LOOK_MS,
+  type Period,
+  recordBase,
+  servedUrls,
+} from '../../core/reach/moves.js';
 import type { Desktop } from '../desktop.js';
 import { notify } from './notify.js';
 
-/** Node has no event for a change of address, and reading the adapters costs about a millisecond. */
-const LOOK_MS = 10_000;
 /** Wi-Fi takes a few seconds to come back after a wake. */
 const AFTER_WAKE_MS = [0, 2000, 5000];
 const PERIODS = 'address-periods';
@@ -21,10 +26,9 @@ const NEWEST_LINKS = 1000;
 export function followNetwork(desktop: Desktop): void {
   const watch = new NetworkWatch(desktop);
   const look = () => watch.look();
-  setInterval(look, LOOK_MS).unref();
+  setInterval(look, NETWORK_LOOK_MS).unref();
   app.on('browser-window-focus', look);
   desktop.server.on('state', look);
-  desktop.settings.on('changed', look);
   powerMonitor.on('resume', () => {
     desktop.server.retryTunnel();
     for (const wait of AFTER_WAKE_MS) setTimeout(look, wait);
@@ -65,10 +69,10 @@ class NetworkWatch {
       this.#told = undefined;
     }
 
-    const { url, source } = server.reach();
+    const reach = server.reach();
+    const { url } = reach;
     const served = servedUrls(state.endpoint, lapse.config.address);
-    // The old address may yet come back, and there is no new one worth sending.
-    const unsettled = source === 'offline' || ['connecting', 'retrying'].includes(state.tunnel?.status ?? '');
+    const unsettled = isUnsettled(reach, state.tunnel);
     const judged = JSON.stringify([served, unsettled]);
     if (judged === this.#judged && !this.#told) return;
 
@@ -86,7 +90,9 @@ class NetworkWatch {
     if (url === this.#told) return;
     this.#told = url;
     const { notices, window, show } = this.desktop;
-    const text = url && `The address is now ${url}, so links that you sent before need sending again. Copy and the QR code give the new one.`;
+    const text =
+      url &&
+      `The address is now ${url}, so links that you sent before need sending again. Copy and the QR code give the new one.`;
     notices.setAddressChange(text);
     if (text && !window.contents) notify('Your links have moved', text, () => show({ view: 'links' }));
   }

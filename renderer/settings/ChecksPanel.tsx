@@ -32,7 +32,10 @@ function CheckRow({ check: { status, title, detail, next } }: { check: Check }) 
 
 function verdict(checks: Check[]): string {
   const count = (wanted: Check['status']) => checks.filter(({ status }) => status === wanted).length;
-  const found = [count('failed') && plural(count('failed'), 'failure'), count('warning') && plural(count('warning'), 'warning')];
+  const found = [
+    count('failed') && plural(count('failed'), 'failure'),
+    count('warning') && plural(count('warning'), 'warning'),
+  ];
   return found.filter(Boolean).join(', ') || 'All is well';
 }
 

@@ -1,8 +1,18 @@
-import { Globe, KeyRound, Server, SlidersHorizontal, Stethoscope, Users, type LucideIcon } from 'lucide-react';
+import {
+  Globe,
+  KeyRound,
+  Server,
+  SlidersHorizontal,
+  Stethoscope,
+  Users,
+  type LucideIcon,
+} from 'lucide-react';
 import type { ComponentType } from 'react';
 import type { SettingsPageId } from '../../electron/ipc/events.js';
+import { ChecksPanel } from './ChecksPanel.js';
 import { GeneralPanel } from './GeneralPanel.js';
 import { KeysPanel } from './keys/KeysPanel.js';
+import { NetworkPanel } from './network/NetworkPanel.js';
 
 interface SettingsPage {
   id: SettingsPageId;
@@ -25,7 +35,7 @@ export const PAGES: [SettingsPage, ...SettingsPage[]] = [
     title: 'Network',
     summary: 'Address, internet access, HTTPS',
     icon: Globe,
-    panels: [],
+    panels: [NetworkPanel],
   },
   {
     id: 'keys',
@@ -53,6 +63,6 @@ export const PAGES: [SettingsPage, ...SettingsPage[]] = [
     title: 'Checks',
     summary: 'Find out why a link does not open',
     icon: Stethoscope,
-    panels: [],
+    panels: [ChecksPanel],
   },
 ];

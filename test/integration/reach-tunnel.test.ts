@@ -14,7 +14,8 @@ async function open(settings) {
   const states = [];
   const tunnel = startTunnel(settings, { port }, (state) => states.push(state));
   onTestFinished(() => tunnel.stop().then(() => void server.close()));
-  const becomes = (status, more) => expect.poll(() => states.at(-1)).toEqual({ status, program: settings.program, ...more });
+  const becomes = (status, more) =>
+    expect.poll(() => states.at(-1)).toEqual({ status, program: settings.program, ...more });
   return { ...tunnel, origin: `http://127.0.0.1:${port}`, states, becomes };
 }
 

@@ -12,7 +12,8 @@ function choiceOf(entry: Address, all: Address[]): string {
 function hintFor({ options, status }: SectionProps): string {
   if (status.reach.source === 'tunnel') return 'Links use the tunnel’s address while it is up.';
   if (status.reach.source === 'public-url') return 'Links use the public URL below.';
-  if (options.boundTo) return `The server listens on ${options.boundTo} alone, as LAPSE_HOST or the host setting asks.`;
+  if (options.boundTo)
+    return `The server listens on ${options.boundTo} alone, as LAPSE_HOST or the host setting asks.`;
   return 'Automatic follows the Wi-Fi or cable, and passes over VPNs and virtual machines.';
 }
 

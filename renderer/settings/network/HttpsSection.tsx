@@ -25,7 +25,11 @@ function CertificateDialog({ saved, onClose }: { saved?: Files; onClose: () => v
   const field = (which: keyof Files, label: string, example: string) => (
     <Field label={label}>
       <div className="row">
-        <Input placeholder={example} value={files[which]} onChange={(event) => set(which, event.target.value)} />
+        <Input
+          placeholder={example}
+          value={files[which]}
+          onChange={(event) => set(which, event.target.value)}
+        />
         <IconButton icon={FolderOpen} label={`Browse for ${example}`} onClick={() => browse.run(which)} />
       </div>
     </Field>
@@ -39,8 +43,8 @@ function CertificateDialog({ saved, onClose }: { saved?: Files; onClose: () => v
       onClose={onClose}
     >
       <p className="muted">
-        Two PEM files, which Lapse reads again whenever they are renewed. Links that you sent as http:// will need
-        sending again.
+        Two PEM files, which Lapse reads again whenever they are renewed. Links that you sent as http:// will
+        need sending again.
       </p>
       {field('cert', 'Certificate with its chain', 'fullchain.pem')}
       {field('key', 'Private key', 'privkey.pem')}
@@ -52,20 +56,30 @@ function CertificateDialog({ saved, onClose }: { saved?: Files; onClose: () => v
 export function HttpsSection({ config }: SectionProps) {
   const { save } = useConfig();
   const [editing, setEditing] = useState(false);
-  const { data: finding, error } = useQuery('reach.certificate', undefined, ['server.changed', 'config.changed']);
+  const { data: finding, error } = useQuery('reach.certificate', undefined, [
+    'server.changed',
+    'config.changed',
+  ]);
   const remove = useAction(() => invoke('reach.saveCertificate', null));
   const { tls } = config;
   const trouble = tls && finding?.next ? finding : undefined;
 
   return (
     <SettingsSection title="HTTPS and proxies">
-      <SettingRow label="Certificate" hint={tls ? !trouble && finding?.detail : 'None. The server speaks plain HTTP.'}>
+      <SettingRow
+        label="Certificate"
+        hint={tls ? !trouble && finding?.detail : 'None. The server speaks plain HTTP.'}
+      >
         {tls && (
           <Button size="small" variant="ghost" busy={remove.busy} onClick={() => remove.run()}>
             Remove
           </Button>
         )}
-        <Button size="small" aria-label={`${tls ? 'Change' : 'Add'} the certificate`} onClick={() => setEditing(true)}>
+        <Button
+          size="small"
+          aria-label={`${tls ? 'Change' : 'Add'} the certificate`}
+          onClick={() => setEditing(true)}
+        >
           {tls ? 'Change…' : 'Add…'}
         </Button>
       </SettingRow>

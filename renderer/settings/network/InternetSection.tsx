@@ -2,7 +2,15 @@ import { useState } from 'react';
 import type { TunnelState } from '../../../core/reach/types.js';
 import { TUNNEL_NAMES, wordTunnelPrivacy } from '../../../core/reach/wording.js';
 import { invoke } from '../../bridge.js';
-import { Badge, Button, ErrorNotice, Notice, SettingRow, SettingsSection, Switch } from '../../components/index.js';
+import {
+  Badge,
+  Button,
+  ErrorNotice,
+  Notice,
+  SettingRow,
+  SettingsSection,
+  Switch,
+} from '../../components/index.js';
 import { useAction } from '../../hooks/index.js';
 import type { SectionProps } from './NetworkPanel.js';
 import { TunnelDialog } from './TunnelDialog.js';
@@ -29,7 +37,9 @@ function TunnelStatus({ state }: { state: TunnelState }) {
           </Button>
         )}
       </div>
-      {state.message && <Notice tone={state.status === 'failed' ? 'danger' : 'warning'}>{state.message}</Notice>}
+      {state.message && (
+        <Notice tone={state.status === 'failed' ? 'danger' : 'warning'}>{state.message}</Notice>
+      )}
     </>
   );
 }
@@ -64,7 +74,9 @@ export function InternetSection(props: SectionProps) {
           </Button>
         </SettingRow>
       )}
-      {dialog && <TunnelDialog {...props} turnOn={dialog === 'turn-on'} onClose={() => setDialog(undefined)} />}
+      {dialog && (
+        <TunnelDialog {...props} turnOn={dialog === 'turn-on'} onClose={() => setDialog(undefined)} />
+      )}
     </SettingsSection>
   );
 }

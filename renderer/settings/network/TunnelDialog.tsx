@@ -2,7 +2,15 @@ import { useState } from 'react';
 import type { TunnelProgram } from '../../../core/reach/types.js';
 import { wordTunnelPrivacy } from '../../../core/reach/wording.js';
 import { invoke } from '../../bridge.js';
-import { ConfirmDialog, Disclosure, Field, Input, Notice, Segmented, Switch } from '../../components/index.js';
+import {
+  ConfirmDialog,
+  Disclosure,
+  Field,
+  Input,
+  Notice,
+  Segmented,
+  Switch,
+} from '../../components/index.js';
 import type { SectionProps } from './NetworkPanel.js';
 
 const PROGRAMS = [
@@ -13,7 +21,8 @@ const PROGRAMS = [
 
 const ABOUT: Record<TunnelProgram, string> = {
   tailscale: 'Tailscale Funnel gives this computer a lasting HTTPS address. It needs a Tailscale account.',
-  cloudflared: 'A quick tunnel needs no account. Its address changes each time it starts, and links change with it.',
+  cloudflared:
+    'A quick tunnel needs no account. Its address changes each time it starts, and links change with it.',
   ssh: 'Uses a server of your own, which you can already log in to with a key.',
 };
 
@@ -27,7 +36,8 @@ export function TunnelDialog(props: SectionProps & { turnOn: boolean; onClose: (
   const installed = options.installed.includes(program);
 
   // Each program has a URL of its own: one that was for ssh must not carry over to Cloudflare.
-  const saved = (key: TextKey) => (key === 'url' && program !== options.program ? '' : (config.tunnel?.[key] ?? ''));
+  const saved = (key: TextKey) =>
+    key === 'url' && program !== options.program ? '' : (config.tunnel?.[key] ?? '');
   const typed = (key: TextKey) => edits[`${program}.${key}`] ?? String(saved(key));
   const text = (key: TextKey) => typed(key).trim() || undefined;
   const number = (key: TextKey) => (text(key) ? Number(text(key)) : undefined);
@@ -64,11 +74,18 @@ export function TunnelDialog(props: SectionProps & { turnOn: boolean; onClose: (
     >
       <Segmented label="Tunnel program" options={PROGRAMS} value={program} onChange={setProgram} />
       <p className="muted">{ABOUT[program]}</p>
-      {!installed && <Notice tone="warning">{program} is not installed. Install it, then come back here.</Notice>}
+      {!installed && (
+        <Notice tone="warning">{program} is not installed. Install it, then come back here.</Notice>
+      )}
       {installed && program === 'ssh' && (
         <>
           {field('destination', 'Host', 'me@example.com', 'Or an alias from your SSH config.')}
-          {field('url', 'URL of a proxy there', 'https://files.example.com', 'Optional. Without one, links use the host’s port, unencrypted.')}
+          {field(
+            'url',
+            'URL of a proxy there',
+            'https://files.example.com',
+            'Optional. Without one, links use the host’s port, unencrypted.',
+          )}
           <Disclosure summary="Ports and key">
             <div className="columns">
               {field('remote_port', 'Port to open there', String(options.defaultRemotePort))}

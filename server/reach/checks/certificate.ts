@@ -14,14 +14,17 @@ export async function checkCertificate({ config, endpoint, running, local }: Sit
   const leaf = (await local)?.leaf ?? (config.tls && (await loadCertificate(config.tls)).leaf);
   if (!leaf) {
     if (endpoint.tls) return { status: 'skipped', detail: 'Not checked, since the server does not answer.' };
-    if (reach.encrypted) return { status: 'off', detail: 'None is needed: the proxy or tunnel provides HTTPS.' };
-    const next = 'For HTTPS, choose a certificate in Settings, or give "lapse serve" --tls-cert and --tls-key.';
+    if (reach.encrypted)
+      return { status: 'off', detail: 'None is needed: the proxy or tunnel provides HTTPS.' };
+    const next =
+      'For HTTPS, choose a certificate in Settings, or give "lapse serve" --tls-cert and --tls-key.';
     return { status: 'off', detail: 'None is set, so the server speaks plain HTTP.', next };
   }
 
   const [now, from, until] = [Date.now(), Date.parse(leaf.validFrom), Date.parse(leaf.validTo)];
   const renew = 'Renew it. Lapse takes up the new files by itself.';
-  if (until < now) return { status: 'failed', detail: `It expired on ${formatLocalTime(until)}.`, next: renew };
+  if (until < now)
+    return { status: 'failed', detail: `It expired on ${formatLocalTime(until)}.`, next: renew };
 
   const { hostname } = new URL(reach.url);
   // Behind a tunnel or a proxy, recipients see another certificate; the address check tries that one.
@@ -32,7 +35,8 @@ export async function checkCertificate({ config, endpoint, running, local }: Sit
   }
   const detail = `It expires ${formatRelative(until, now)}.`;
   // Some certificates last only days, and are renewed when a third of that is left.
-  if (until - now < Math.min(RENEW_WITHIN_MS, (until - from) / 4)) return { status: 'warning', detail, next: renew };
+  if (until - now < Math.min(RENEW_WITHIN_MS, (until - from) / 4))
+    return { status: 'warning', detail, next: renew };
   if (leaf.subject === leaf.issuer) {
     const next = 'Use one from a public authority, or install this one on each recipient’s device.';
     return { status: 'warning', detail: `It is self-signed, so browsers will warn. ${detail}`, next };

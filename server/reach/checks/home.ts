@@ -20,7 +20,11 @@ export async function checkKeychain({ keyring, vault, store, env, home }: Lapse)
     // The keyring remembers secrets, which would hide a keychain that has been locked since.
     if (!key.configured && !(await vault.get(key.id))) {
       const detail = `The secret of the key "${key.name}" cannot be read.`;
-      return { status: 'failed', detail, next: 'Unlock the keychain. If the key is lost, remove it; its links end with it.' };
+      return {
+        status: 'failed',
+        detail,
+        next: 'Unlock the keychain. If the key is lost, remove it; its links end with it.',
+      };
     }
     await keyring.jwk(key);
   }
@@ -28,7 +32,11 @@ export async function checkKeychain({ keyring, vault, store, env, home }: Lapse)
   const settled = keystoreOf(store.state);
   const wanted = env.LAPSE_KEYSTORE;
   const held = keys.length > 0 ? `${plural(keys.length, 'key')} can be read.` : 'No key has been made yet.';
-  if (settled !== 'file' && wanted !== 'file' && (keys.some((key) => !key.configured) || (await hasKeychain()))) {
+  if (
+    settled !== 'file' &&
+    wanted !== 'file' &&
+    (keys.some((key) => !key.configured) || (await hasKeychain()))
+  ) {
     return { status: 'ok', detail: `The system keychain works. ${held}` };
   }
   if (settled === 'keychain' || wanted === 'keychain') {
@@ -37,7 +45,11 @@ export async function checkKeychain({ keyring, vault, store, env, home }: Lapse)
   }
   const detail = `${fileKeystoreNotice(home)} ${held}`;
   if (wanted === 'file') return { status: 'ok', detail };
-  return { status: 'warning', detail, next: 'Keep that folder out of shared backups. Set LAPSE_KEYSTORE=file if this is what you want.' };
+  return {
+    status: 'warning',
+    detail,
+    next: 'Keep that folder out of shared backups. Set LAPSE_KEYSTORE=file if this is what you want.',
+  };
 }
 
 export function checkStore({ store, now }: Lapse): Finding {

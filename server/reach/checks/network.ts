@@ -35,13 +35,16 @@ export async function checkAddress({ config, endpoint, running }: Situation): Pr
   // An adapter's own address always answers from here, whatever the firewall does to others.
   const trouble = running && !reach.via && reach.source !== 'bound' ? await tryUrl(reach) : undefined;
   if (trouble) return trouble;
-  if (reach.scope === 'internet' && !reach.encrypted) return warning('Add a certificate, or put a proxy with HTTPS in front.');
+  if (reach.scope === 'internet' && !reach.encrypted)
+    return warning('Add a certificate, or put a proxy with HTTPS in front.');
   if (reach.scope === 'computer' && reach.source === 'bound') {
     return warning('To let others in, unset LAPSE_HOST and the host setting, or turn on a tunnel.');
   }
   const proxied = reach.source === 'public-url' && config.public_url?.startsWith('https:') && !endpoint.tls;
   if (proxied && config.trusted_proxies.length === 0) {
-    return warning('Name your proxy among the trusted proxies. Until then, every recipient counts as the proxy, on plain HTTP.');
+    return warning(
+      'Name your proxy among the trusted proxies. Until then, every recipient counts as the proxy, on plain HTTP.',
+    );
   }
   if (!reach.via) return { status: 'ok', detail };
   const next = `If another device cannot open ${reach.url}/healthz, allow Lapse in the firewall, and avoid guest Wi-Fi, which keeps devices apart.`;
@@ -59,17 +62,29 @@ async function tryUrl({ url, source }: Reach): Promise<Finding | undefined> {
   }
   if (!distrust) return undefined;
   const detail = `${url} answers, but its certificate is not trusted (${distrust}).`;
-  return { status: 'warning', detail, next: 'Use a certificate for that name from a public authority, with its full chain.' };
+  return {
+    status: 'warning',
+    detail,
+    next: 'Use a certificate for that name from a public authority, with its full chain.',
+  };
 }
 
 export function checkTunnel({ config: { tunnel }, running }: Situation): Finding {
   const state = running?.tunnel;
   if (state?.status === 'connecting') {
-    return { status: 'warning', detail: 'The tunnel is connecting.', next: 'Run the checks again in a moment.' };
+    return {
+      status: 'warning',
+      detail: 'The tunnel is connecting.',
+      next: 'Run the checks again in a moment.',
+    };
   }
   if (state?.message) {
     const status = state.status === 'up' ? 'warning' : 'failed';
-    return fromMessage(status, state.message, 'Check the network and the tunnel’s settings. Lapse keeps trying.');
+    return fromMessage(
+      status,
+      state.message,
+      'Check the network and the tunnel’s settings. Lapse keeps trying.',
+    );
   }
   if (state?.url) {
     const privacy = state.program ? ` ${wordTunnelPrivacy(state.program, state.url)}` : '';
