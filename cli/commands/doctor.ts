@@ -40,7 +40,10 @@ async function doctor(flags: DoctorFlags): Promise<void> {
   );
   const count = (wanted: Check['status']) => checks.filter(({ status }) => status === wanted).length;
   if (count('failed') > 0) process.exitCode = 1;
-  if (flags.json) return printJson(checks);
+  if (flags.json) {
+    printJson(checks);
+    return;
+  }
   print(checks.map(describe).join('\n'));
   tell(`\n${plural(count('failed'), 'failure')}, ${plural(count('warning'), 'warning')}.`);
 }

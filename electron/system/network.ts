@@ -30,7 +30,7 @@ export function followNetwork(desktop: Desktop): void {
   app.on('browser-window-focus', look);
   desktop.server.on('state', look);
   powerMonitor.on('resume', () => {
-    desktop.server.retryTunnel();
+    hurryTunnel(desktop);
     for (const wait of AFTER_WAKE_MS) setTimeout(look, wait);
   });
 }
@@ -44,12 +44,11 @@ class NetworkWatch {
   constructor(private readonly desktop: Desktop) {}
 
   look(): void {
-    const { server, emit } = this.desktop;
     const adapters = JSON.stringify(listAddresses());
     if (adapters !== this.#adapters) {
-      if (this.#adapters) server.retryTunnel();
+      if (this.#adapters) hurryTunnel(this.desktop);
       this.#adapters = adapters;
-      emit('server.changed', undefined);
+      this.desktop.emit('server.changed', undefined);
     }
     try {
       this.#judgeLinks();
@@ -96,6 +95,11 @@ class NetworkWatch {
     notices.setAddressChange(text);
     if (text && !window.contents) notify('Your links have moved', text, () => show({ view: 'links' }));
   }
+}
+
+function hurryTunnel({ server }: Desktop): void {
+  // Only a server that is going away refuses, and its successor starts the tunnel anew.
+  server.retryTunnel().catch(() => undefined);
 }
 
 function savePeriods({ store }: Lapse, periods: Period[]): void {
