@@ -5,7 +5,7 @@ import { join } from 'node:path';
  * Written after each commit. Watching SQLite's own files would not do: they change
  * before a commit can be read, and not at all at the moment that it can.
  */
-const SIGNAL_FILE = 'changed';
+export const SIGNAL_FILE = 'changed';
 const GATHER_MS = 50;
 
 export function announceChange(home: string): void {

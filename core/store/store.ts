@@ -1,7 +1,10 @@
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ActivityTable } from './activity.js';
 import { ChecksumTable } from './checksums.js';
 import { Database } from './database.js';
+import { SIGNAL_FILE } from './changes.js';
+import { damagedStore } from './faults.js';
 import { GrantTable } from './grants.js';
 import { KeyTable } from './keys.js';
 import { LinkTable } from './links.js';
@@ -14,7 +17,12 @@ export type Store = Awaited<ReturnType<typeof openStore>>;
 export const STORE_FILE = 'lapse.db';
 
 export async function openStore(home: string) {
-  const db = await Database.open(join(home, STORE_FILE));
+  const path = join(home, STORE_FILE);
+  // SQLite would take an emptied store for a new one. The signal is looked for first, since it is written last.
+  if (existsSync(join(home, SIGNAL_FILE)) && statSync(path, { throwIfNoEntry: false })?.size === 0) {
+    throw damagedStore(path);
+  }
+  const db = await Database.open(path);
   return {
     db,
     state: new StateTable(db),
