@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { isLapseError, messageOf, systemCode } from '../core/errors.js';
 import { version } from '../package.json';
 import { registerActivity } from './commands/activity.js';
+import { registerDoctor } from './commands/doctor.js';
 import { registerEdit } from './commands/edit.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
@@ -23,6 +24,7 @@ const COMMANDS = [
   registerInspect,
   registerSign,
   registerKeys,
+  registerDoctor,
 ];
 
 const program = new Command('lapse')

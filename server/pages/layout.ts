@@ -54,7 +54,7 @@ export function page({ title, icon: emblem, lead, body, quiet, wide }: PageParts
           </header>
           ${body}
         </main>
-        <footer>${icon('mark')} Shared with Lapse, straight from the sender’s machine</footer>
+        <footer>${icon('mark')} Shared directly, with Lapse</footer>
       </body>
     </html>`;
 }

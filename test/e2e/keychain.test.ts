@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { MAX_CREDENTIAL_BYTES } from '../../core/keys/vault-keychain.js';
+import { cli, cliJson } from '../support/cli.js';
+import { isLinux, startDesktop } from '../support/desktop.js';
+
+describe.runIf(isLinux)('the CLI on a real keychain', () => {
+  let desktop;
+  let file;
+  beforeAll(async () => {
+    desktop = await startDesktop({ keychain: 'unlocked' });
+    writeFileSync((file = join(desktop.folder, 'a.txt')), 'hello');
+  });
+  afterAll(() => desktop?.stop());
+
+  const homeNamed = (name) => ({
+    folder: desktop.folder,
+    env: { ...desktop.env, LAPSE_HOME: join(desktop.folder, name) },
+  });
+  const secrets = async () =>
+    [
+      ...(await desktop.run('secret-tool', 'search', '--all', 'service', 'Lapse')).matchAll(
+        /^secret = (.*)$/gm,
+      ),
+    ].map(([, secret]) => secret);
+
+  test('commands that start together end with one key, in the keychain alone; another home gets another', async () => {
+    const home = homeNamed('first');
+    await Promise.all([1, 2, 3].map(() => cliJson(home, ['share', file])));
+    const [secret, ...others] = await secrets();
+    expect(others).toEqual([]);
+    for (const name of readdirSync(home.env.LAPSE_HOME)) {
+      expect(readFileSync(join(home.env.LAPSE_HOME, name), 'latin1')).not.toContain(JSON.parse(secret).k);
+    }
+    await cliJson(homeNamed('second'), ['share', file]);
+    expect(new Set(await secrets()).size).toBe(2);
+  });
+
+  test("a key longer than Windows' limit is kept in parts, and removed whole", async () => {
+    const home = homeNamed('long');
+    const before = await secrets();
+    const keyFile = join(desktop.folder, 'long.jwk');
+    writeFileSync(
+      keyFile,
+      JSON.stringify({ kty: 'oct', k: Buffer.from('0123456789abcdef'.repeat(200)).toString('base64url') }),
+    );
+    await cliJson(home, ['keys', 'import', 'long', '--use', 'links', '--key-file', keyFile]);
+    const stored = await secrets();
+    expect(stored.length).toBeGreaterThan(before.length + 2);
+    expect(Math.max(...stored.map(({ length }) => length))).toBeLessThanOrEqual(MAX_CREDENTIAL_BYTES);
+    const { token } = await cliJson(home, ['share', file, '--key', 'long']);
+    expect(await cliJson(homeNamed('none'), ['inspect', token, '--key-file', keyFile])).toMatchObject({
+      signature: 'valid',
+    });
+    await cliJson(home, ['keys', 'remove', 'long', '--yes']);
+    expect((await secrets()).sort()).toEqual(before.sort());
+  });
+
+  test('a keychain that is locked or out of reach is an error, and the same key serves once it is back', async () => {
+    const home = homeNamed('locked');
+    const kid = ({ token }) => JSON.parse(Buffer.from(token.split('.')[0], 'base64url')).kid;
+    const first = await cliJson(home, ['share', file]);
+    const refused = { code: 1, stdout: '', stderr: expect.stringMatching(/keychain.*try again/) };
+    expect(
+      await cli(home, ['share', file], { env: { DBUS_SESSION_BUS_ADDRESS: 'disabled:' } }),
+    ).toMatchObject(refused);
+    await desktop.setKeychain('locked');
+    expect(await cli(home, ['share', file])).toMatchObject(refused);
+    expect(await cli(homeNamed('new-while-locked'), ['share', file])).toMatchObject(refused);
+    await desktop.setKeychain('unlocked');
+    expect(kid(await cliJson(home, ['share', file]))).toBe(kid(first));
+    expect(readdirSync(home.env.LAPSE_HOME)).not.toContain('keys');
+  });
+});
