@@ -124,5 +124,5 @@ function materialOf(jwk: JWK): JWK | undefined {
     return bytes && secretJwk(bytes);
   }
   if (jwk.x5c?.[0] && !jwk.n && !jwk.x) return readDer(Buffer.from(jwk.x5c[0], 'base64'));
-  return (canSign(jwk) ? privateKeyOf(jwk) : publicKeyOf(jwk)).export({ format: 'jwk' }) as JWK;
+  return (canSign(jwk) ? privateKeyOf(jwk) : publicKeyOf(jwk)).export({ format: 'jwk' });
 }

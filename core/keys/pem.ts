@@ -40,7 +40,7 @@ export function readDer(der: Buffer): JWK | undefined {
 
 function toJwk(key: KeyObject): JWK {
   try {
-    return key.export({ format: 'jwk' }) as JWK;
+    return key.export({ format: 'jwk' });
   } catch (cause) {
     throw new LapseError(
       'invalid_key',
