@@ -1,5 +1,5 @@
 /** What the inspector finds out. Plain data, shown alike by the window and the CLI. */
-import type { LinkState } from '../links/types.js';
+import type { LinkOrigin, LinkState } from '../links/types.js';
 import { ALGORITHMS } from '../tokens/algorithms.js';
 import type { Json } from '../tokens/exact-json.js';
 
@@ -68,6 +68,7 @@ export interface Validity {
 export interface OwnLink {
   id: string;
   name: string;
+  origin: LinkOrigin;
   paths: string[];
   /** `unknown` when the store has no row for it, which makes it Gone. */
   state: LinkState | 'unknown';

@@ -70,6 +70,7 @@ async function ownLink(lapse: Lapse, token: string): Promise<OwnLink | undefined
   return {
     id: claims.id,
     name: link?.name ?? claims.file,
+    origin: link?.origin ?? 'personal',
     paths: link?.paths ?? [],
     state,
     downloads: link?.downloads ?? 0,

@@ -51,11 +51,6 @@ export const inspectCalls = {
 
   'inspect.openKeyFile': call(z.undefined(), async () => keyFileText(await chooseKeyFile())),
 
-  'inspect.revoke': call(z.string(), async (token, { lapse }) => {
-    const { revokeLink } = await import('../../core/links/change.js');
-    await revokeLink(lapse, token);
-  }),
-
   'inspect.create': call(order, async ({ alg, claims, key: chosen, lifetimeMs }, { lapse }) => {
     const { createToken } = await import('../../core/inspect/create.js');
     const key =

@@ -3,18 +3,10 @@ import { useState } from 'react';
 import { plural, printable } from '../../core/format.js';
 import type { OwnLink } from '../../core/inspect/report.js';
 import { downloadsOf, LINK_WORDS } from '../../core/inspect/wording.js';
-import { invoke } from '../bridge.js';
-import { Badge, Button, ConfirmDialog, Tile } from '../components/index.js';
+import { Badge, Button, Tile } from '../components/index.js';
+import { RevokeDialog } from '../links/LinkActions.js';
 
-export function LinkCard({
-  link,
-  token,
-  onRevoked,
-}: {
-  link: OwnLink;
-  token: string;
-  onRevoked: () => void;
-}) {
+export function LinkCard({ link, token }: { link: OwnLink; token: string }) {
   const [asking, setAsking] = useState(false);
   const { title, tone } = LINK_WORDS[link.state];
   const name = printable(link.name);
@@ -38,19 +30,8 @@ export function LinkCard({
           Revoke
         </Button>
       )}
-      {asking && (
-        <ConfirmDialog
-          danger
-          title="Revoke this link?"
-          confirmLabel="Revoke"
-          onConfirm={() => invoke('inspect.revoke', token).then(onRevoked)}
-          onClose={() => setAsking(false)}
-        >
-          <p>
-            Nobody can download {name} with it any more, and running transfers are cut. This cannot be undone.
-          </p>
-        </ConfirmDialog>
-      )}
+      {/* By its token, since a link into the root folder may have no row to find by id. */}
+      {asking && <RevokeDialog link={{ ...link, id: token }} onClose={() => setAsking(false)} />}
     </section>
   );
 }

@@ -45,7 +45,7 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
     key: remote.key,
     body: body || undefined,
   };
-  const { data, error, loading, reload } = useQuery('inspect.token', input, ['store.changed']);
+  const { data, error, loading } = useQuery('inspect.token', input, ['store.changed']);
   const report = empty ? undefined : data?.report;
 
   function clear(): void {
@@ -95,7 +95,7 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
             {report.bindsBody && <BodyCheck body={body} onBody={setBody} check={report.body} />}
           </section>
         )}
-        {report?.link && <LinkCard link={report.link} token={report.token} onRevoked={reload} />}
+        {report?.link && <LinkCard link={report.link} token={report.token} />}
         {report && <Notes notes={report.notes} />}
       </div>
 

@@ -41,7 +41,9 @@ async function share(name) {
 
 describe('the Inspect view', () => {
   test('a pasted token shows its claims, and its verdict follows the key', async () => {
-    const token = hs256(`{"sub":"名前","id":12345678901234567890,"exp":${Math.round(Date.now() / 1000) + 3600}}`);
+    const token = hs256(
+      `{"sub":"名前","id":12345678901234567890,"exp":${Math.round(Date.now() / 1000) + 3600}}`,
+    );
     await paste(`curl -H "Authorization: Bearer ${token}" https://api.example`);
     await shows(verdict('Signature'), /Signature: Not checked/);
     await shows(verdict('Time'), /Time: Current/);
@@ -59,7 +61,12 @@ describe('the Inspect view', () => {
   });
 
   test('several tokens are each offered, and markup in one stays text', async () => {
-    await paste(JSON.stringify({ access_token: hs256({ sub: 'first' }), id_token: hs256({ sub: '<img src=x>', exp: 1 }) }));
+    await paste(
+      JSON.stringify({
+        access_token: hs256({ sub: 'first' }),
+        id_token: hs256({ sub: '<img src=x>', exp: 1 }),
+      }),
+    );
     await page.getByLabel('Token to show').selectOption('1');
     await shows(region('Payload'), /<img src=x>/);
     await shows(verdict('Time'), /Expired/);
@@ -77,7 +84,9 @@ describe('the Inspect view', () => {
   test('keys are fetched on a click, and not before', async () => {
     let requests = 0;
     const keys = [pairFor('ES256').publicKey.export({ format: 'jwk' })];
-    const server = createServer((_request, response) => response.end(JSON.stringify({ keys, request: ++requests })));
+    const server = createServer((_request, response) =>
+      response.end(JSON.stringify({ keys, request: ++requests })),
+    );
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => void server.close());
 
@@ -90,7 +99,9 @@ describe('the Inspect view', () => {
   });
 
   test('a body is checked against the hash', async () => {
-    await paste(await signRequest({ method: 'PUT', path: '/', body: '{"a":1}' }, { key: 'k', secret: SECRET }));
+    await paste(
+      await signRequest({ method: 'PUT', path: '/', body: '{"a":1}' }, { key: 'k', secret: SECRET }),
+    );
     await page.getByLabel('Request body').fill('{"a":2}');
     await shows(verdict('Body'), /Body: Differs/);
     await page.getByLabel('Request body').fill('{"a":1}');
@@ -115,7 +126,9 @@ describe('the Inspect view', () => {
     await page.getByLabel('Claims').fill('{"sub":"made here"}');
     await page.getByLabel('Secret', { exact: true }).fill(SECRET);
     await button('Sign token').click();
-    expect(jwt.verify(await region('Your token').locator('output').innerText(), SECRET).sub).toBe('made here');
+    expect(jwt.verify(await region('Your token').locator('output').innerText(), SECRET).sub).toBe(
+      'made here',
+    );
     expect(await app.axeViolations()).toEqual([]);
 
     await page.getByLabel('Secret', { exact: true }).fill(`${SECRET}!`);
@@ -175,9 +188,12 @@ describe('the Keys panel', () => {
     // The driver cannot reach the system's dialogs, so it stands in for the person who answers them.
     const filePath = join(desktop.folder, 'theirs.json');
     const answer = (response) =>
-      app.electron.evaluate(({ dialog }, answers) => {
-        dialog.showMessageBox = dialog.showSaveDialog = async () => answers;
-      }, { response, filePath });
+      app.electron.evaluate(
+        ({ dialog }, answers) => {
+          dialog.showMessageBox = dialog.showSaveDialog = async () => answers;
+        },
+        { response, filePath },
+      );
     const ask = (name, input) => page.evaluate((call) => window.lapse.invoke(...call), [name, input]);
     const save = () => ask('keys.save', { name: 'theirs', format: 'jwk', secret: true });
 
@@ -191,7 +207,11 @@ describe('the Keys panel', () => {
     await dialog().waitFor({ state: 'detached' });
     const { k } = JSON.parse(readFileSync(filePath, 'utf8'));
     expect(Buffer.from(k, 'base64url').toString()).toBe(SECRET);
-    const replies = [await save(), await ask('keys.list'), await ask('keys.publicText', { name: 'theirs', format: 'jwk' })];
+    const replies = [
+      await save(),
+      await ask('keys.list'),
+      await ask('keys.publicText', { name: 'theirs', format: 'jwk' }),
+    ];
     expect(JSON.stringify(replies)).not.toContain(k);
   });
 });

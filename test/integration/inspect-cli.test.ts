@@ -36,22 +36,40 @@ describe('lapse inspect', () => {
 
   test.each([
     ['a wrong secret', [TOKEN, '--secret', 'no', ...AT], { code: 1, signature: 'invalid', time: 'current' }],
-    ['an expired token', [TOKEN, '--secret-base64', btoa(SECRET), '--at', `${NOW_S + 300}`], { code: 1, signature: 'valid', time: 'expired' }],
+    [
+      'an expired token',
+      [TOKEN, '--secret-base64', btoa(SECRET), '--at', `${NOW_S + 300}`],
+      { code: 1, signature: 'valid', time: 'expired' },
+    ],
     ['a token not yet open', [TOKEN, '--at', `${NOW_S - 1}`], { code: 1, time: 'not-yet' }],
-    ['an unsigned token', [`${segment({ alg: 'none' })}.e30.`], { code: 0, signature: 'none', time: 'unlimited' }],
+    [
+      'an unsigned token',
+      [`${segment({ alg: 'none' })}.e30.`],
+      { code: 0, signature: 'none', time: 'unlimited' },
+    ],
     ['an unchecked token under --strict', [TOKEN, '--strict', ...AT], { code: 1, signature: 'unchecked' }],
     ['text with no token', ['hello'], { code: 1, stderr: expect.stringMatching(/no token/) }],
-    ['a missing key file', [TOKEN, '--key-file', 'no.pem'], { code: 1, stderr: expect.stringMatching(/no such file/) }],
+    [
+      'a missing key file',
+      [TOKEN, '--key-file', 'no.pem'],
+      { code: 1, stderr: expect.stringMatching(/no such file/) },
+    ],
     ['two keys', [TOKEN, '--secret', 'a', '--jwks-url', 'b'], { code: 2 }],
   ])('%s', async (_what, args, expected) => {
     expect(await inspect(makeHome(), args)).toMatchObject(expected);
   });
 
   test('reads UTF-16 from standard input, and offers each of several tokens', async () => {
-    const input = Buffer.from(`\ufeff${JSON.stringify({ access_token: TOKEN, id_token: hs256({ sub: 'b' }) })}`, 'utf16le');
+    const input = Buffer.from(
+      `\ufeff${JSON.stringify({ access_token: TOKEN, id_token: hs256({ sub: 'b' }) })}`,
+      'utf16le',
+    );
     const second = await inspect(makeHome(), ['-', '--pick', '2'], { input });
     expect(second.payload).toEqual({ sub: 'b' });
-    expect(second.tokens.map(({ label }) => label)).toEqual(['access_token · JWT · HS256 · Zoë', 'id_token · JWT · HS256 · b']);
+    expect(second.tokens.map(({ label }) => label)).toEqual([
+      'access_token · JWT · HS256 · Zoë',
+      'id_token · JWT · HS256 · b',
+    ]);
   });
 
   test('refuses standard input past the limit', async () => {
@@ -62,8 +80,14 @@ describe('lapse inspect', () => {
   test('a body that differs exits 1', async () => {
     const home = makeHome();
     const token = await signRequest({ method: 'PUT', path: '/', body: 'one' }, { key: 'k', secret: SECRET });
-    expect(await inspect(home, [token, '--body-file', home.file('body', 'one')])).toMatchObject({ code: 0, body: { matches: true } });
-    expect(await inspect(home, [token, '--body', 'two'])).toMatchObject({ code: 1, body: { matches: false } });
+    expect(await inspect(home, [token, '--body-file', home.file('body', 'one')])).toMatchObject({
+      code: 0,
+      body: { matches: true },
+    });
+    expect(await inspect(home, [token, '--body', 'two'])).toMatchObject({
+      code: 1,
+      body: { matches: false },
+    });
   });
 
   test('knows our own link, a forgery of it, and a link from elsewhere', async () => {
@@ -78,10 +102,17 @@ describe('lapse inspect', () => {
 
     const forged = link.token.replace(/\..*\./, `.${segment({ ...jwt.decode(link.token), file: 'other' })}.`);
     expect(await inspect(home, [forged])).toMatchObject({ code: 1, signature: 'invalid', link: null });
-    expect(await inspect(home, [(await elsewhere.share(path)).url])).toMatchObject({ signature: 'unchecked', link: null });
+    expect(await inspect(home, [(await elsewhere.share(path)).url])).toMatchObject({
+      signature: 'unchecked',
+      link: null,
+    });
 
     await cli(home, ['revoke', link.id]);
-    expect(await inspect(home, [link.url, '--strict'])).toMatchObject({ code: 1, signature: 'valid', link: { state: 'revoked' } });
+    expect(await inspect(home, [link.url, '--strict'])).toMatchObject({
+      code: 1,
+      signature: 'valid',
+      link: { state: 'revoked' },
+    });
   });
 
   test.each([
@@ -133,7 +164,10 @@ describe('keys from a URL', () => {
     expect((await inspect(makeHome(), [token])).signature).toBe('unchecked');
     expect(requests).toEqual([]);
     for (const path of ['/keys', '/tenant/']) {
-      expect(await inspect(makeHome(), [token, '--jwks-url', url + path])).toMatchObject({ code: 0, signature: 'valid' });
+      expect(await inspect(makeHome(), [token, '--jwks-url', url + path])).toMatchObject({
+        code: 0,
+        signature: 'valid',
+      });
     }
   });
 
@@ -158,7 +192,14 @@ describe('lapse sign', () => {
     const home = makeHome();
     const { signing, verifying } = keyTextsFor('PS384');
     const claims = ['--claims', `@${home.file('claims.json', '\ufeff{"sub":"é"}\r\n')}`];
-    const signed = await cli(home, ['sign', '--alg', 'ps384', '--key-file', home.file('key.pem', signing), ...claims]);
+    const signed = await cli(home, [
+      'sign',
+      '--alg',
+      'ps384',
+      '--key-file',
+      home.file('key.pem', signing),
+      ...claims,
+    ]);
     expect(jwt.verify(signed.stdout.trim(), verifying, { algorithms: ['PS384'] })).toEqual({ sub: 'é' });
     expect(signed.stderr).toMatch(/no expiry/);
 
@@ -167,7 +208,9 @@ describe('lapse sign', () => {
     const { header, payload } = jwt.verify(token, SECRET, { complete: true });
     expect([header.kid, payload.exp - payload.iat]).toEqual(['mine', 3600]);
     expect(await inspect(home, [token])).toMatchObject({ signature: 'valid', key: 'mine' });
-    expect((await cli(home, ['sign', '--key', 'mine', '--alg', 'HS512', ...claims])).stderr).toMatch(/HS256 only/);
+    expect((await cli(home, ['sign', '--key', 'mine', '--alg', 'HS512', ...claims])).stderr).toMatch(
+      /HS256 only/,
+    );
   });
 
   test.each([
