@@ -1,14 +1,8 @@
-import { z } from 'zod';
-import { baseUrl, text } from './fields.js';
-
-const mail = z.strictObject({
-  url: z.url({ protocol: /^smtps?$/, error: 'must be an address such as smtps://mail.example.com:465' }),
-  from: text,
-  domain: text.optional(),
-  callbacks: z.array(baseUrl).default([]),
-});
+import { authDomainsSchema } from './auth-domains.js';
+import { mailSchema } from './mail.js';
 
 /** The settings by which recipients prove who they are. */
 export const identitySettings = {
-  mail: mail.optional(),
+  mail: mailSchema.optional(),
+  auth_domains: authDomainsSchema.default([]),
 };

@@ -85,6 +85,7 @@ function refusal(message: string, { code, detail }: { code?: ErrorCode; detail?:
   const challenge = ['Bearer realm="Lapse"', 'error="invalid_token"', detail].filter(Boolean).join(', ');
   return new Refusal(401, 'The signed token was not accepted', message, {
     code,
+    reason: `A signed token was refused. ${message.split('. ')[0] ?? ''}`,
     headers: { 'www-authenticate': challenge },
   });
 }

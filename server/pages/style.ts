@@ -43,9 +43,24 @@ button, .button { display: flex; align-items: center; justify-content: center; g
 button:hover, .button:hover { background: var(--accent-hover) }
 .plain { color: var(--accent-text); background: none }
 .plain:hover { background: var(--accent-soft) }
+.soft { color: var(--accent-text); background: var(--accent-soft) }
+.soft:hover { color: var(--on-accent) }
+header strong { color: var(--text); font-weight: 600 }
+::placeholder { color: var(--muted) }
+.ways { border-top: 1px solid var(--border) }
+details { border-bottom: 1px solid var(--border) }
+details[open] { padding-bottom: 16px }
+summary { display: flex; align-items: center; justify-content: space-between; min-height: 44px; font-size: 14px;
+  cursor: pointer }
+summary::-webkit-details-marker { display: none }
+summary::after { content: ''; width: 7px; height: 7px; margin: 0 6px 4px; border: solid var(--muted);
+  border-width: 0 1.5px 1.5px 0; transform: rotate(45deg) }
+[open] > summary::after { margin-bottom: -4px; transform: rotate(225deg) }
+.command { display: grid; grid-template-columns: minmax(0, 1fr); gap: 10px }
+.command pre { max-height: 124px; word-break: break-all; -webkit-user-select: all; user-select: all }
 .error { color: var(--danger); font-size: 14px }
 .warning { display: flex; gap: 10px; padding: 12px; border-radius: 12px; font-size: 13px; color: var(--warning);
-  background: var(--warning-soft) }
+  background: var(--warning-soft); overflow-wrap: anywhere }
 ul { padding: 0; list-style: none }
 .facts { display: flex; flex-wrap: wrap; justify-content: center; gap: 4px 18px; font-size: 13px; color: var(--muted) }
 .facts li { display: flex; align-items: center; gap: 6px; overflow-wrap: anywhere }

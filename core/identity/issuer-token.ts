@@ -1,0 +1,96 @@
+import { decodeProtectedHeader, errors, type JWK, type JWTPayload, jwtVerify } from 'jose';
+import type { Issuer } from '../config/auth-domains.js';
+import { LapseError } from '../errors.js';
+import { printable } from '../format.js';
+import { fits, publicKeyOf, secretBytes } from '../keys/jwk.js';
+import { type Caller, issuerCaller } from '../links/recipients.js';
+import { SECOND } from '../time.js';
+
+const MAX_SUBJECT_LENGTH = 300;
+
+const CLAIM_FAULTS: Record<string, string> = {
+  exp: 'The token has expired',
+  nbf: 'The token is not valid yet',
+  iat: 'The token was issued in the future',
+  iss: 'The token is from another issuer',
+  aud: 'The token is for another audience',
+};
+
+/**
+ * Checks a token against one trusted issuer. Undefined if that issuer did not sign it.
+ *
+ * @throws LapseError `invalid_token` if the issuer signed it, and its claims do not hold.
+ */
+export async function verifyIssuerToken(
+  token: string,
+  issuer: Issuer,
+  now: number,
+): Promise<{ caller: Caller; expiresAt?: number } | undefined> {
+  const alg = algorithmOf(token);
+  // The header only chooses among what the key's type allows, so neither `none` nor HMAC with a public key gets by.
+  for (const key of issuer.keys.filter((key) => fits(key, alg))) {
+    const claims = await claimsIfSignedBy(key, { token, alg, issuer, now });
+    if (!claims) continue;
+    if ((claims.iat ?? 0) > now / SECOND + issuer.jwt_clock_skew_tolerance_seconds) throw claimFault('iat');
+    return {
+      caller: issuerCaller(subjectOf(claims, issuer), rolesOf(claims, issuer)),
+      expiresAt: claims.exp === undefined ? undefined : claims.exp * SECOND,
+    };
+  }
+  return undefined;
+}
+
+function algorithmOf(token: string): string {
+  try {
+    return decodeProtectedHeader(token).alg ?? '';
+  } catch {
+    return '';
+  }
+}
+
+async function claimsIfSignedBy(
+  key: JWK,
+  { token, alg, issuer, now }: { token: string; alg: string; issuer: Issuer; now: number },
+): Promise<JWTPayload | undefined> {
+  try {
+    const { payload } = await jwtVerify(token, key.kty === 'oct' ? secretBytes(key) : publicKeyOf(key), {
+      algorithms: [alg],
+      issuer: issuer.required_issuer,
+      audience: issuer.required_audience,
+      clockTolerance: issuer.jwt_clock_skew_tolerance_seconds,
+      currentDate: new Date(now),
+    });
+    return payload;
+  } catch (error) {
+    if (error instanceof errors.JWTClaimValidationFailed || error instanceof errors.JWTExpired) {
+      throw claimFault(error.reason === 'invalid' ? '' : error.claim);
+    }
+    return undefined;
+  }
+}
+
+function claimFault(claim: string): LapseError {
+  return new LapseError('invalid_token', CLAIM_FAULTS[claim] ?? 'The token has a claim of the wrong type');
+}
+
+/** A claim by its name, or else by a path such as `realm_access.roles`. */
+function claimAt(claims: JWTPayload, name: string): unknown {
+  const step = (outer: unknown, part: string) =>
+    typeof outer === 'object' && outer !== null && Object.hasOwn(outer, part)
+      ? (outer as Record<string, unknown>)[part]
+      : undefined;
+  return step(claims, name) ?? name.split('.').reduce<unknown>(step, claims);
+}
+
+function subjectOf(claims: JWTPayload, { subject_key }: Issuer): string {
+  const value = claimAt(claims, subject_key);
+  const subject = typeof value === 'string' || Number.isSafeInteger(value) ? String(value) : '';
+  if (subject && subject.length <= MAX_SUBJECT_LENGTH && printable(subject) === subject) return subject;
+  throw new LapseError('invalid_token', `The token names no user in "${subject_key}"`);
+}
+
+function rolesOf(claims: JWTPayload, { roles_key }: Issuer): string[] {
+  const value = roles_key && claimAt(claims, roles_key);
+  const roles: unknown[] = typeof value === 'string' ? value.split(',') : Array.isArray(value) ? value : [];
+  return roles.flatMap((role) => (typeof role === 'string' && role.trim() ? [role.trim()] : []));
+}

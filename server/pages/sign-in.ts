@@ -1,0 +1,99 @@
+import { printable } from '../../core/format.js';
+import type { RecipientKind } from '../../core/links/recipients.js';
+import { linkUrl } from '../../core/links/state.js';
+import { type About, facts, senderOf } from './about.js';
+import { html, type Html } from './html.js';
+import { icon } from './icons.js';
+import { page, plainHttpWarning } from './layout.js';
+
+export interface SignInOptions {
+  ways: RecipientKind[];
+  /** The configured address, for the command that a key's holder runs. */
+  base: string;
+  /** Completes the name part of an address. */
+  domain?: string;
+  /** Why the last try did not let the caller in. */
+  problem?: string;
+  /** What was typed, if it was not an address. */
+  mistyped?: string;
+}
+
+const ORDER: RecipientKind[] = ['mail', 'issuer', 'key'];
+
+const WAYS = {
+  mail: { lead: 'Enter your address, and you get a sign-in link by e-mail.', summary: '', body: mailForm },
+  issuer: {
+    lead: 'Open it from your single sign-on, or paste a token from there.',
+    summary: 'I have a single sign-on token',
+    body: tokenForm,
+  },
+  key: {
+    lead: 'Download it on the computer that holds your key.',
+    summary: 'It was sent to my key',
+    body: keyCommand,
+  },
+};
+
+/** Shown in place of a link's page. It says nothing of the share, or of who the recipients are. */
+export function signInPage(about: About, options: SignInOptions): Html {
+  const { problem, ways } = options;
+  const [first, ...others] = ORDER.filter((kind) => ways.includes(kind)).map((kind) => WAYS[kind]);
+  const folded = others.map(
+    ({ summary, body }) =>
+      html`<details>
+        <summary>${summary}</summary>
+        ${body(about, options, true)}
+      </details>`,
+  );
+  return page({
+    title: 'Sign in to download',
+    icon: ways.includes('mail') ? 'mail' : 'lock',
+    lead: html`This link from ${senderOf(about.link)} is only for named recipients.
+    ${first?.lead ?? 'Signing in is turned off at the moment. Tell the sender.'}`,
+    body: html`${problem && html`<p class="warning" role="alert">${icon('alert')}<span>${printable(problem)}</span></p>`}
+    ${ways.some((way) => way !== 'key') && plainHttpWarning(about.visit, 'your sign-in and the download')}
+    ${first?.body(about, options, false)} ${folded.length > 0 && html`<div class="ways">${folded}</div>`}
+    ${facts(about)}`,
+  });
+}
+
+function mailForm({ link, visit }: About, { domain, mistyped }: SignInOptions): Html {
+  const wrong = mistyped !== undefined;
+  return html`<form method="post" action="${visit.prefix}/signin">
+    <input type="hidden" name="link" value="${link.token}" />
+    <label for="email">Your e-mail address</label>
+    <input
+      id="email"
+      name="email"
+      type="${domain ? 'text' : 'email'}"
+      inputmode="email"
+      autocomplete="email"
+      autocapitalize="none"
+      spellcheck="false"
+      value="${printable(mistyped?.slice(0, 300) ?? '')}"
+      required
+      autofocus
+      ${wrong && html`aria-invalid="true" aria-describedby="error"`}
+    />
+    ${wrong && html`<p class="error" id="error" role="alert">That is not an e-mail address. Check it.</p>`}
+    <button>Send me a sign-in link</button>
+  </form>`;
+}
+
+/** The action drops the query, which may hold a token that has expired. */
+function tokenForm({ link, visit }: About, _options: SignInOptions, folded: boolean): Html {
+  return html`<form method="post" action="${linkUrl(visit.prefix, link.token)}">
+    <input type="hidden" name="show" value="1" />
+    <label for="bearer">Token</label>
+    <input id="bearer" name="bearer" type="password" autocomplete="off" placeholder="eyJ…" required />
+    <button class="${folded && 'soft'}">Continue</button>
+  </form>`;
+}
+
+function keyCommand({ link, visit }: About, { base }: SignInOptions): Html {
+  return html`<div class="command">
+    <pre tabindex="0" role="region" aria-label="The command to run">
+lapse get ${linkUrl(base, link.token)}</pre>
+    ${!visit.secure && html`<p class="hint">A key works only over HTTPS. Ask the sender to turn it on.</p>`}
+  </div>`;
+}
