@@ -4,6 +4,7 @@ import { fileKeystoreNotice, keystoreOf } from '../core/keys/vault.js';
 import { currentReach, type Lapse } from '../core/lapse.js';
 import { createLink, type LinkOptions, scanPaths } from '../core/links/create.js';
 import { showLink } from '../core/links/list.js';
+import { recipientKind } from '../core/links/recipients.js';
 import type { LinkView } from '../core/links/types.js';
 import { wordReach } from '../core/reach/wording.js';
 import type { ScannedShare, ShareRemark } from '../core/shares/types.js';
@@ -66,6 +67,9 @@ export function warnOfPlainHttp(lapse: Lapse, link: LinkView): void {
   warn(
     'over plain HTTP, others on the network could read the password or sign-in. Use --tls-cert or a tunnel.',
   );
+  if (link.recipients.some((recipient) => recipientKind(recipient) === 'key')) {
+    warn('a key can open this link only over HTTPS, or on this computer.');
+  }
 }
 
 export function tellKeystore({ store, home }: Lapse): void {

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { ServerContext } from '../context.js';
 import { ResourceRoute } from './resource.js';
+import { registerSignIn } from './sign-in.js';
 
 /** Every route but `/file`. All are always registered: one that is off until configured answers 404 by itself. */
 export async function registerRoutes(app: FastifyInstance, context: ServerContext): Promise<void> {
@@ -12,5 +13,6 @@ export async function registerRoutes(app: FastifyInstance, context: ServerContex
   }));
   const resource = new ResourceRoute(context);
   resource.register(app);
+  registerSignIn(app, context);
   await app.after();
 }
