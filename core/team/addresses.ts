@@ -1,3 +1,4 @@
+import { systemCode } from '../errors.js';
 import { isLoopback } from '../reach/addresses.js';
 
 /** Whether a token can go to this address with no one on the way reading it: HTTPS, or HTTP on loopback. */
@@ -10,4 +11,11 @@ export function isSafeForTokens(address: string): boolean {
 /** Whether a sign-in can come back to this address: one that a program on the user's computer listens on. */
 export function isLoopbackRedirect(address: string): boolean {
   return /^http:\/\/(127\.0\.0\.1|localhost)(:\d{1,5})?(\/[\w./-]*)?$/.test(address) && URL.canParse(address);
+}
+
+/** Why a `fetch` threw, as the middle of a sentence. */
+export function whyNoAnswer(error: unknown): string {
+  const { name, cause } = error as Error;
+  if (name === 'TimeoutError' || systemCode(error) === 'OAUTH_TIMEOUT') return 'it did not answer in time';
+  return `the request failed (${systemCode(cause) ?? systemCode(error) ?? name})`;
 }

@@ -1,0 +1,65 @@
+/** What the API takes and gives. Requests are checked against these, and the OpenAPI document is made from them. */
+import { z } from 'zod';
+import { MAX_DOWNLOAD_LIMIT } from '../../core/links/rules.js';
+import { LINK_STATES } from '../../core/links/types.js';
+import { pageLimit } from '../http/input.js';
+import { expiryFields, instant, pathBelowRoot } from '../team/link-fields.js';
+
+const ruleFields = {
+  maxDownloads: z.int().min(1).max(MAX_DOWNLOAD_LIMIT).nullish().describe('null for no limit.'),
+  password: z.string().min(1).nullish().describe('null for no password.'),
+  recipients: z
+    .array(z.string())
+    .optional()
+    .describe('E-mail addresses, @domain, user:NAME, role:NAME, pez… or did:key:…. Empty for anyone.'),
+};
+
+export const linkToCreate = z.strictObject({
+  file: pathBelowRoot.describe('A file or a folder below the root, such as /music/a.mp4.'),
+  ...expiryFields,
+  notBefore: instant.optional().describe('The link opens only from then.'),
+  ...ruleFields,
+  user: z.string().min(1).max(100).optional().describe('Who shared it. Default: the server’s display name.'),
+  format: z.enum(['jwt', 'compact']).optional().describe('The form of the token. Default: jwt.'),
+});
+
+export const linkChanges = z.strictObject({ ...expiryFields, ...ruleFields });
+
+export const listQuery = z.strictObject({
+  state: z.enum(LINK_STATES).optional(),
+  search: z.string().optional().describe('Part of a name or a recipient.'),
+  limit: pageLimit(100, 1000),
+  after: z.string().optional().describe('The next of the page before.'),
+});
+
+export const newLink = z.object({ id: z.string(), url: z.url(), token: z.string(), expireAt: instant });
+
+export const link = z.object({
+  id: z.string(),
+  name: z.string(),
+  url: z.url(),
+  expireAt: instant,
+  state: z.enum(LINK_STATES),
+  downloads: z.int(),
+  maxDownloads: z.int().nullable(),
+  hasPassword: z.boolean(),
+  recipients: z.array(z.string()),
+  kind: z.enum(['file', 'folder']),
+  size: z.int().describe('Bytes, when it was shared.'),
+  fileCount: z.int(),
+  createdAt: instant,
+  notBefore: instant.nullable(),
+  user: z.string().describe('Who shared it.'),
+});
+
+export const linkPage = z.object({
+  links: z.array(link),
+  next: z.string().nullable().describe('Give it as after for the next page. null on the last.'),
+});
+
+export const failure = z.object({
+  error: z.object({
+    code: z.string().describe('Stable: match on this.'),
+    message: z.string().describe('For people. It may change.'),
+  }),
+});

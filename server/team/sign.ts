@@ -1,0 +1,118 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { OidcSettings } from '../../core/config/team.js';
+import type { Key } from '../../core/keys/types.js';
+import { createLink } from '../../core/links/create.js';
+import { linkUrl } from '../../core/links/state.js';
+import type { FolderPage, SignedMessage, SignInOffer } from '../../core/team/protocol.js';
+import { listRoot, scanBelowRoot } from '../../core/team/root.js';
+import { MINUTE, SECOND } from '../../core/time.js';
+import type { ServerContext } from '../context.js';
+import { jsonBody, keepRawBodies, pageLimit, readInput } from '../http/input.js';
+import { RateLimit } from '../http/rate-limit.js';
+import { Refusal } from '../http/refusal.js';
+import { BearerGuard, type Colleague } from './bearer.js';
+import { askedExpiry, DEFAULT_LIFETIME_MS, expiryFields, pathBelowRoot } from './link-fields.js';
+
+const REQUESTS_PER_COLLEAGUE = { count: 1200, windowMs: MINUTE };
+
+/** Strict, so that a password or a limit, which such a link cannot have, is never dropped in silence. */
+const signBody = z.strictObject({
+  file: pathBelowRoot,
+  ...expiryFields,
+  /** Passed over: the user comes from the bearer. */
+  user: z.unknown().optional(),
+});
+
+const folderQuery = z.strictObject({
+  path: pathBelowRoot.default('/'),
+  search: z.string().optional(),
+  after: z.string().optional(),
+  limit: pageLimit(200, 1000),
+});
+
+/** Lets colleagues make links into the root, with no secret but their own sign-in. */
+export class SignRoutes {
+  readonly #guard: BearerGuard;
+  readonly #requests: RateLimit;
+  #newKey: Promise<Key> | undefined;
+
+  constructor(private readonly context: ServerContext) {
+    this.#guard = new BearerGuard(context);
+    this.#requests = new RateLimit(REQUESTS_PER_COLLEAGUE, context.lapse.now);
+  }
+
+  register(scope: FastifyInstance): void {
+    const options = { config: { json: true } };
+    keepRawBodies(scope);
+    scope.get('/sign/provider', options, () => this.#offer());
+    scope.get('/sign/files', options, (request) => this.#list(request));
+    scope.post('/sign', options, (request) => this.#sign(request));
+  }
+
+  #settings(): OidcSettings {
+    const { oidc } = this.context.lapse.config;
+    if (oidc) return oidc;
+    throw new Refusal(
+      404,
+      'Signing is off on this server',
+      'Its config.yaml needs an oidc block and a root.',
+    );
+  }
+
+  async #admit({ headers }: FastifyRequest): Promise<Colleague> {
+    const colleague = await this.#guard.admit(headers, this.#settings());
+    this.#requests.take(colleague.subject);
+    return colleague;
+  }
+
+  #offer(): SignInOffer {
+    const { issuer, audience, client_id, scopes, resource, redirect_uri, max_expiry } = this.#settings();
+    return {
+      ...{ issuer, audience, scopes, resource },
+      clientId: client_id,
+      redirectUri: redirect_uri,
+      maxExpiresIn: Math.floor(max_expiry / SECOND),
+    };
+  }
+
+  async #list(request: FastifyRequest): Promise<FolderPage> {
+    await this.#admit(request);
+    const { limit, ...query } = readInput(folderQuery, request.query);
+    return listRoot(this.context.lapse, query, limit);
+  }
+
+  async #sign(request: FastifyRequest): Promise<SignedMessage> {
+    const { lapse, log, reach } = this.context;
+    const { user, subject } = await this.#admit(request);
+    const body = readInput(signBody, jsonBody(request));
+    const share = await scanBelowRoot(lapse, body.file);
+    const key = await this.#signingKey();
+
+    const now = lapse.now();
+    // A link's expiry is rounded up to a second, so the maximum is rounded down.
+    const latest = Math.floor((now + this.#settings().max_expiry) / SECOND) * SECOND;
+    const expiresAt = Math.min(askedExpiry(body, now) ?? now + DEFAULT_LIFETIME_MS, latest);
+    const link = await createLink(lapse, share, {
+      expiresAt,
+      key: key.name,
+      format: 'compact',
+      sender: user,
+    });
+    log({ level: 'info', event: 'signed', link: link.id, file: link.paths[0], user, subject });
+
+    const { token } = link;
+    const [message = '', signature = ''] = token.split('.');
+    const expireAt = new Date(link.expiresAt).toISOString();
+    return { message, signature, token, url: linkUrl(reach().url, token), expireAt };
+  }
+
+  /** The last HS256 `root` key in the config, which other servers may share, or else the newest stored one. */
+  async #signingKey(): Promise<Key> {
+    const { keyring } = this.context.lapse;
+    return (
+      keyring.list('root').findLast(({ alg, retiredAt }) => alg === 'HS256' && !retiredAt) ??
+      (this.#newKey ??= keyring.create({ use: 'root' }).finally(() => (this.#newKey = undefined)))
+    );
+  }
+}
