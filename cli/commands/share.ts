@@ -1,13 +1,17 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { newLinkJson } from '../../core/links/json.js';
 import { withLapse } from '../home.js';
 import { addLinkFlags, type LinkFlags, readLinkFlags } from '../link-options.js';
 import { print, printJson, tell, warn } from '../terminal.js';
 
-interface ShareFlags extends LinkFlags {
+export interface ShareFlags extends LinkFlags {
+  server?: string;
   config?: string;
   json?: boolean;
 }
+
+/** What a link that a team server signs cannot have. */
+const LOCAL_ONLY = ['notBefore', 'downloads', 'passwordStdin', 'for', 'key'];
 
 export function registerShare(program: Command): void {
   const command = program
@@ -16,6 +20,11 @@ export function registerShare(program: Command): void {
     .description('Make one link to the given files or folder. The app or "lapse serve" serves it.')
     .argument('<path...>', 'files or folders');
   addLinkFlags(command)
+    .addOption(
+      new Option('--server <url>', 'make the link on this team server, to one file below its root').conflicts(
+        LOCAL_ONLY,
+      ),
+    )
     .option('--config <file>', 'read settings from this file')
     .option('--json', 'print {"id","url","token","expireAt"}')
     .addHelpText(
@@ -24,12 +33,15 @@ export function registerShare(program: Command): void {
 Examples:
   lapse share report.pdf --expires 2h
   lapse share photos/ --expires "3 days" --downloads 1 --qr
-  lapse share contract.pdf --password-stdin < password.txt`,
+  lapse share contract.pdf --password-stdin < password.txt
+  lapse share /reports/q3.pdf --server https://files.example.com`,
     )
     .action(share);
 }
 
 async function share(paths: string[], flags: ShareFlags): Promise<void> {
+  if (flags.server !== undefined)
+    return (await import('../team-share.js')).shareOnServer(flags.server, paths, flags);
   const options = await readLinkFlags(flags);
   const sharing = await import('../sharing.js');
   await withLapse(flags, async (lapse) => {

@@ -1,0 +1,33 @@
+import { LapseError } from '../core/errors.js';
+import { formatLocalTime, formatRelative, printable } from '../core/format.js';
+import { makeTeamLink } from '../core/team/remote.js';
+import { serverAddress } from '../core/team/server-client.js';
+import { sessionWith } from '../core/team/sessions.js';
+import { parseFuture } from '../core/time.js';
+import type { ShareFlags } from './commands/share.js';
+import { withLapse } from './home.js';
+import { tellQr } from './sharing.js';
+import { print, printJson, styled, tell, warn } from './terminal.js';
+
+/** `lapse share --server`. Nothing is uploaded: the path names a file that the server has. */
+export async function shareOnServer(typed: string, paths: string[], flags: ShareFlags): Promise<void> {
+  const [file, another] = paths;
+  if (file === undefined || another !== undefined) {
+    throw new LapseError('usage', 'A team server signs one file to a link. Give one path below its root.');
+  }
+  if (flags.format === 'jwt') {
+    throw new LapseError('usage', 'A team server signs links in the compact form. Leave out --format.');
+  }
+  await withLapse(flags, async (lapse) => {
+    const expiresAt = parseFuture(flags.expires, lapse.now());
+    const session = sessionWith(lapse, serverAddress(typed));
+    const { name, shortened, ...link } = await makeTeamLink(lapse, session, file, expiresAt);
+    if (flags.json) printJson(link);
+    else print(link.url);
+    if (flags.qr) tellQr(link.url);
+    const end = Date.parse(link.expireAt);
+    const expiry = `expires ${formatRelative(end, lapse.now())} (${formatLocalTime(end)})`;
+    tell(`${styled('bold', printable(name), process.stderr)} on ${session.server}, ${expiry}`);
+    if (shortened) warn('that is sooner than you asked for: it is the longest that this server allows.');
+  });
+}
