@@ -1,0 +1,175 @@
+import { LogIn, X } from 'lucide-react';
+import { useState } from 'react';
+import { plural } from '../../core/format.js';
+import type { OidcForm } from '../../electron/ipc/team.js';
+import { invoke } from '../bridge.js';
+import {
+  Button,
+  ConfirmDialog,
+  ErrorNotice,
+  IconButton,
+  Notice,
+  SettingRow,
+  SettingsSection,
+  Switch,
+  toast,
+} from '../components/index.js';
+import { useAction, useNavigate, useQuery } from '../hooks/index.js';
+import { serverName } from './FilePicker.js';
+import { OidcDialog } from './OidcDialog.js';
+import { SignInDialog } from './SignInDialog.js';
+
+export function TeamPanel() {
+  return (
+    <>
+      <Sessions />
+      <Hosting />
+    </>
+  );
+}
+
+function Sessions() {
+  const { data: sessions, error } = useQuery('team.sessions', undefined, ['store.changed']);
+  const [signingIn, setSigningIn] = useState(false);
+  const signOut = useAction(async (server: string) => {
+    const revoked = await invoke('team.signOut', server);
+    toast(revoked ? 'Signed out' : 'Signed out here. The provider did not confirm it.');
+  });
+  if (!sessions) return <ErrorNotice error={error} />;
+
+  const signIn = (
+    <Button size="small" icon={LogIn} onClick={() => setSigningIn(true)}>
+      {sessions.length > 0 ? 'Add…' : 'Sign in…'}
+    </Button>
+  );
+  return (
+    <SettingsSection
+      title="Your team’s server"
+      description="Its links work while this computer is off."
+      action={sessions.length > 0 && signIn}
+    >
+      {sessions.length === 0 && (
+        <SettingRow label="Not signed in" hint="Sign in to share the server’s files from the Share view.">
+          {signIn}
+        </SettingRow>
+      )}
+      {sessions.map((session) => (
+        <SettingRow
+          key={session.server}
+          label={serverName(session)}
+          hint={`Signed in as ${session.user} at ${new URL(session.issuer).host}`}
+        >
+          <Button size="small" onClick={() => signOut.run(session.server)}>
+            Sign out
+          </Button>
+        </SettingRow>
+      ))}
+      <ErrorNotice error={signOut.error} />
+      {signingIn && <SignInDialog onClose={() => setSigningIn(false)} />}
+    </SettingsSection>
+  );
+}
+
+function wordSigners({ issuer, roles = [], groups = [] }: OidcForm): string {
+  const allowed = [...roles, ...groups].join(', ');
+  return `${allowed ? `Only ${allowed}` : 'Everyone'} at ${new URL(issuer).host}`;
+}
+
+const TURN_OFF = {
+  root: {
+    title: 'Stop serving the root folder?',
+    effect: 'Links that colleagues and root keys made stop working until you choose the folder again.',
+    act: () => invoke('team.clearRoot'),
+  },
+  oidc: {
+    title: 'Stop colleagues making links?',
+    effect: 'The provider’s settings are removed. Links already made keep working.',
+    act: () => invoke('team.saveOidc', null),
+  },
+};
+
+function Hosting() {
+  const { data, error } = useQuery('team.hosting', undefined, ['config.changed', 'store.changed']);
+  const [editing, setEditing] = useState(false);
+  const [ending, setEnding] = useState<(typeof TURN_OFF)['root']>();
+  const act = useAction((work: () => Promise<unknown>) => work());
+  const navigate = useNavigate();
+  if (!data) return <ErrorNotice error={error} />;
+
+  const { root, oidc, apiKeys, requireExp } = data;
+  return (
+    <SettingsSection
+      title="Be a team server"
+      description="Let colleagues and scripts make links into one folder here."
+    >
+      <SettingRow
+        label="Root folder"
+        hint={<span className="team-wrap">{root ?? 'None. Nothing outside it can be reached.'}</span>}
+      >
+        {root && (
+          <IconButton
+            icon={X}
+            size="small"
+            label="Stop serving the root folder"
+            onClick={() => setEnding(TURN_OFF.root)}
+          />
+        )}
+        <Button size="small" onClick={() => act.run(() => invoke('team.chooseRoot'))}>
+          Choose…
+        </Button>
+      </SettingRow>
+      <SettingRow
+        label="Colleagues"
+        hint={
+          <span className="team-wrap">
+            {oidc ? wordSigners(oidc) : 'Off. They sign in at your identity provider.'}
+          </span>
+        }
+      >
+        {oidc && (
+          <IconButton
+            icon={X}
+            size="small"
+            label="Stop colleagues making links"
+            onClick={() => setEnding(TURN_OFF.oidc)}
+          />
+        )}
+        <Button size="small" onClick={() => setEditing(true)}>
+          {oidc ? 'Edit…' : 'Set up…'}
+        </Button>
+      </SettingRow>
+      <SettingRow
+        label="API"
+        hint={apiKeys > 0 ? `On, with ${plural(apiKeys, 'API key')}.` : 'Off until there is an API key.'}
+      >
+        <Button size="small" onClick={() => navigate({ view: 'settings', page: 'keys' })}>
+          Keys
+        </Button>
+      </SettingRow>
+      {apiKeys > 0 && (
+        <Switch
+          label="API requests must expire"
+          hint="Refuses a token without exp, which could be sent again at any time."
+          checked={requireExp}
+          onChange={(on) => act.run(() => invoke('team.requireExp', on))}
+        />
+      )}
+      {!root && (oidc !== undefined || apiKeys > 0) && (
+        <Notice tone="warning">No one can make a link here until you choose a root folder.</Notice>
+      )}
+      <ErrorNotice error={act.error} />
+      {editing && <OidcDialog oidc={oidc} onClose={() => setEditing(false)} />}
+      {ending && (
+        <ConfirmDialog
+          title={ending.title}
+          confirmLabel="Stop"
+          danger
+          onConfirm={ending.act}
+          onClose={() => setEnding(undefined)}
+        >
+          <p>{ending.effect}</p>
+        </ConfirmDialog>
+      )}
+    </SettingsSection>
+  );
+}
