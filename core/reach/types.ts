@@ -47,6 +47,8 @@ export interface TunnelState {
   /** The base of links. Set only while `up`. */
   url?: string;
   message?: string;
+  /** The program has ended and Lapse is waiting to run it again, which `retryNow` cuts short. */
+  resting?: boolean;
 }
 
 /** One line of `lapse doctor`, and of the same list in Settings. */

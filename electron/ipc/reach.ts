@@ -28,9 +28,11 @@ export const reachCalls = {
     };
   }),
 
-  'reach.switchTunnel': call(z.boolean(), (enabled, { lapse, settings }) =>
-    settings.save({ tunnel: { ...lapse.configFile.written().tunnel, enabled } }),
-  ),
+  /** Writes the program down, so that what the sender was told of it holds when another is installed. */
+  'reach.switchTunnel': call(z.boolean(), (enabled, { lapse, settings }) => {
+    const tunnel = { ...lapse.configFile.written().tunnel, enabled };
+    return settings.save({ tunnel: { ...tunnel, program: chooseProgram(tunnel) } });
+  }),
 
   'reach.saveTunnel': call(tunnelForm, (form, { lapse, settings }) => {
     const { executable, ssh_config } = lapse.configFile.written().tunnel ?? {};

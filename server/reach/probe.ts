@@ -30,6 +30,8 @@ export async function probe(base: string, stopped?: AbortSignal): Promise<Probe>
   const get = base.startsWith('https:') ? getHttps : getHttp;
   try {
     const request = get(`${base}/healthz`, { signal, agent: false, rejectUnauthorized: false });
+    // An error can still come after the headers, when `once` has stopped listening.
+    request.on('error', () => undefined);
     const [{ socket, statusCode = 0 }] = (await once(request, 'response')) as [IncomingMessage];
     const tls = socket instanceof TLSSocket ? socket : undefined;
     const found = {

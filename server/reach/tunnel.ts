@@ -93,7 +93,7 @@ export function startTunnel(
       if (Date.now() - (upSince ?? Infinity) > STABLE_MS) failures = 0;
       upSince = undefined;
       waiting = new AbortController();
-      report({ status: needsUser ? 'failed' : 'retrying', message });
+      report({ status: needsUser ? 'failed' : 'retrying', message, resting: true });
       await pause(needsUser ? NEEDS_USER_MS : backOff(failures));
     }
   }

@@ -18,6 +18,7 @@ async function ownDesktop(options) {
 
 async function openNetworkPage(desktop, options) {
   const app = await desktop.launchApp(options);
+  await app.page.getByText('Serving').waitFor();
   await app.page.getByRole('button', { name: /This computer/ }).click();
   const button = (name) => app.page.getByRole('button', { name, exact: true });
   return { app, page: app.page, button, internet: app.page.getByRole('switch', { name: 'Reachable from the internet' }) };

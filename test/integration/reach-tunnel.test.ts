@@ -15,7 +15,7 @@ async function open(settings) {
   const tunnel = startTunnel(settings, { port }, (state) => states.push(state));
   onTestFinished(() => tunnel.stop().then(() => void server.close()));
   const becomes = (status, more) =>
-    expect.poll(() => states.at(-1)).toEqual({ status, program: settings.program, ...more });
+    expect.poll(() => states.at(-1)).toMatchObject({ status, program: settings.program, ...more });
   return { ...tunnel, origin: `http://127.0.0.1:${port}`, states, becomes };
 }
 
@@ -49,6 +49,11 @@ describe.skipIf(process.platform !== 'linux')('ssh', () => {
   it('keeps trying a host that is down', async () => {
     const tunnel = await open({ ...(await startSshd()).settings, ssh_port: await freePort() });
     await tunnel.becomes('retrying', saying('Connection refused'));
+  });
+
+  it('refuses behind_proxy with no URL, which would believe anyone’s header', async () => {
+    const tunnel = await open({ ...(await startSshd()).settings, behind_proxy: true });
+    await tunnel.becomes('failed', saying('has no URL'));
   });
 
   it('says when the URL does not lead to the tunnel', async () => {

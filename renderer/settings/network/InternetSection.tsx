@@ -31,7 +31,7 @@ function TunnelStatus({ state }: { state: TunnelState }) {
         <span className="grow" role="status">
           <Badge tone={tone}>{label}</Badge>
         </span>
-        {state.message && state.status !== 'up' && (
+        {state.resting && (
           <Button size="small" busy={retry.busy} onClick={() => retry.run()}>
             Try now
           </Button>
