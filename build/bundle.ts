@@ -11,10 +11,7 @@ type Files = Map<string, Buffer>;
 export async function bundle(name: TargetName): Promise<string[]> {
   const { bundles, copies = {}, unbundled = [], manifest } = TARGETS[name];
   const outdir = join(ROOT, 'dist', name);
-  const present = bundles.filter(({ entryPoints }) =>
-    Object.values(entryPoints).every((entry) => existsSync(join(ROOT, entry))),
-  );
-  const results = await Promise.all(present.map((options) => compile({ ...options, outdir })));
+  const results = await Promise.all(bundles.map((options) => compile({ ...options, outdir })));
 
   const files: Files = new Map();
   for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFiles)) {
@@ -50,9 +47,9 @@ async function compile(options: BuildOptions) {
 }
 
 function filesIn(path: string): string[] {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) return [];
-  return stats.isDirectory() ? readdirSync(path).flatMap((name) => filesIn(join(path, name))) : [path];
+  return statSync(path).isDirectory()
+    ? readdirSync(path).flatMap((name) => filesIn(join(path, name)))
+    : [path];
 }
 
 /** Makes `outdir` hold just `files`. What is unchanged is not touched, since a running app may be reading it. */

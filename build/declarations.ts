@@ -1,10 +1,9 @@
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run } from './project.js';
 
 /** Writes the library's types to dist/types. */
 export function emitDeclarations(): void {
-  if (!existsSync(join(ROOT, 'core/index.ts'))) return;
   const outdir = join(ROOT, 'dist/types');
   rmSync(outdir, { recursive: true, force: true });
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'build/tsconfig.types.json']);

@@ -17,7 +17,7 @@ export const APP_MANIFEST = {
 
 interface Target {
   /** What esbuild makes. Paths are relative to the target's folder in dist/. */
-  bundles: (Omit<BuildOptions, 'entryPoints'> & { entryPoints: Record<string, string> })[];
+  bundles: BuildOptions[];
   /** Files and folders copied as they are: destination → source. */
   copies?: Record<string, string>;
   /** Packages that are shipped beside the bundles, and whose licences are listed with theirs. */

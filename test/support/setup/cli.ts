@@ -1,5 +1,5 @@
 import { bundle } from '../../../build/bundle.js';
 
 export async function setup() {
-  await bundle('cli');
+  await Promise.all([bundle('cli'), bundle('lib')]);
 }

@@ -1,0 +1,76 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { FuseV1Options, getCurrentFuseWire } from '@electron/fuses';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ROOT } from '../../build/project.js';
+import { findRuntime } from '../../build/runtime/index.js';
+import { npmIn } from '../support/checkout.js';
+import { ELECTRON_FLAGS, isLinux, startDesktop } from '../support/desktop.js';
+
+const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+
+describe.runIf(isLinux)('the Linux folder build, outside the checkout', () => {
+  let desktop, folder, executable;
+
+  beforeAll(async () => {
+    desktop = await startDesktop();
+    const out = join(desktop.folder, 'release');
+    await npmIn(ROOT, ['run', 'dist', '--', '--dir', '--out', out]);
+    folder = join(
+      out,
+      readdirSync(out).find((name) => name.endsWith('-unpacked')),
+    );
+    executable = join(folder, 'lapse-app');
+  });
+
+  afterAll(() => desktop.stop());
+
+  // The fuses shut out Playwright's driver, so this test sees only what a user sees.
+  test('shares a file, keeps its key in the keychain, and serves the download', async () => {
+    const bytes = randomBytes(3_000_000);
+    writeFileSync(join(desktop.folder, 'report.bin'), bytes);
+    desktop.spawn(executable, [...ELECTRON_FLAGS, 'report.bin'], {
+      cwd: desktop.folder,
+      // With its fuse on, this would start Node in place of the app.
+      env: { ELECTRON_RUN_AS_NODE: '1' },
+    });
+
+    const clipboard = () => desktop.run('xclip', '-selection', 'clipboard', '-out');
+    await expect.poll(clipboard, { timeout: 90_000 }).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/resource\//);
+    const response = await fetch(await clipboard());
+    expect(sha256(Buffer.from(await response.arrayBuffer()))).toBe(sha256(bytes));
+
+    expect(await desktop.run('secret-tool', 'search', '--all', 'service', 'Lapse')).toContain('secret = ');
+    await expect
+      .poll(() => desktop.run('xdotool', 'search', '--onlyvisible', '--name', '^Lapse$'))
+      .toMatch(/\d/);
+  });
+
+  test('has hardened fuses', async () => {
+    const [off, on] = ['0', '1'].map((digit) => digit.charCodeAt(0));
+    expect(await getCurrentFuseWire(executable)).toMatchObject({
+      [FuseV1Options.RunAsNode]: off,
+      [FuseV1Options.EnableNodeOptionsEnvironmentVariable]: off,
+      [FuseV1Options.EnableNodeCliInspectArguments]: off,
+      [FuseV1Options.OnlyLoadAppFromAsar]: on,
+      [FuseV1Options.EnableEmbeddedAsarIntegrityValidation]: on,
+      [FuseV1Options.EnableCookieEncryption]: on,
+    });
+  });
+
+  test("has this system's two native modules unpacked, and the licences", () => {
+    const resources = join(folder, 'resources');
+    const natives = readdirSync(join(resources, 'app.asar.unpacked'), { recursive: true })
+      .filter((path) => path.endsWith('.node'))
+      .map((path) => basename(path));
+    expect(natives.sort()).toEqual(['index.node', 'keytar.node']);
+    const notices = readFileSync(join(resources, 'THIRD-PARTY-LICENSES.txt'), 'utf8');
+    for (const name of ['react', 'libsql'])
+      expect(notices).toMatch(new RegExp(`^${name} [\\d.]+ \\(MIT`, 'm'));
+  });
+
+  test('is marked as not for release when it holds the offline runtime', () => {
+    expect(existsSync(join(folder, 'NOT-FOR-RELEASE.txt'))).toBe(findRuntime().kind === 'offline');
+  });
+});
