@@ -3,11 +3,14 @@ import { Command, CommanderError } from 'commander';
 import { isLapseError, messageOf, systemCode } from '../core/errors.js';
 import { version } from '../package.json';
 import { registerActivity } from './commands/activity.js';
+import { registerApi } from './commands/api.js';
 import { registerDoctor } from './commands/doctor.js';
 import { registerEdit } from './commands/edit.js';
+import { registerFiles } from './commands/files.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
 import { registerList } from './commands/list.js';
+import { registerLogin } from './commands/login.js';
 import { registerRevoke } from './commands/revoke.js';
 import { registerServe } from './commands/serve.js';
 import { registerShare } from './commands/share.js';
@@ -25,6 +28,9 @@ const COMMANDS = [
   registerSign,
   registerKeys,
   registerDoctor,
+  registerLogin,
+  registerFiles,
+  registerApi,
 ];
 
 const program = new Command('lapse')

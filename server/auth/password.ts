@@ -1,5 +1,4 @@
 import { isUtf8 } from 'node:buffer';
-import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { passwordMatches } from '../../core/links/password.js';
 import type { Link } from '../../core/links/types.js';
@@ -11,6 +10,7 @@ import { networkOf, RateLimit } from '../http/rate-limit.js';
 import { Refusal } from '../http/refusal.js';
 import { passwordPage } from '../pages/password.js';
 import { field } from '../routes/fields.js';
+import { readCookie, setLinkCookie } from './cookies.js';
 
 /** How long a browser need not give the password again. */
 const UNLOCK_MS = HOUR;
@@ -45,15 +45,11 @@ export class PasswordGuard {
       id: '',
       issuedAt: this.context.lapse.now(),
     });
-    const scope = { path: `${visit.prefix}/resource/`, secure: visit.https, maxAge: UNLOCK_MS / 1000 };
-    reply.header(
-      'set-cookie',
-      serializeCookie(cookieName(link), token, { ...scope, httpOnly: true, sameSite: 'lax' }),
-    );
+    setLinkCookie(reply, visit, { name: cookieName(link), value: token, lifetimeMs: UNLOCK_MS });
   }
 
-  async #isUnlocked(link: Link, { headers }: FastifyRequest): Promise<boolean> {
-    const token = parseCookies(headers.cookie ?? '')[cookieName(link)];
+  async #isUnlocked(link: Link, request: FastifyRequest): Promise<boolean> {
+    const token = readCookie(request, cookieName(link));
     const opened = token ? await this.context.grantTokens.open(token) : undefined;
     if (opened?.kind !== 'unlock' || opened.link.id !== link.id || !opened.current) return false;
     return this.context.lapse.now() - opened.issuedAt < UNLOCK_MS;

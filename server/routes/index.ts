@@ -1,5 +1,7 @@
 import type { FastifyInstance } from 'fastify';
+import { registerApi } from '../api/routes.js';
 import type { ServerContext } from '../context.js';
+import { registerTeam } from '../team/routes.js';
 import { ResourceRoute } from './resource.js';
 import { registerSignIn } from './sign-in.js';
 
@@ -14,5 +16,7 @@ export async function registerRoutes(app: FastifyInstance, context: ServerContex
   const resource = new ResourceRoute(context);
   resource.register(app);
   registerSignIn(app, context);
+  registerTeam(app, context, resource);
+  registerApi(app, context);
   await app.after();
 }
