@@ -15,9 +15,9 @@ export interface Watched {
   log: (entry: LogEntry) => void;
 }
 
-function wordTunnel({ status, program, url, message }: TunnelState): string {
+function wordTunnel({ status, program, url }: TunnelState): string {
   const where = url && program ? ` at ${url}. ${wordTunnelPrivacy(program, url)}` : '.';
-  return `The tunnel is ${status === 'failed' ? 'down' : status}${where} ${message ?? ''}`.trim();
+  return `The tunnel is ${status === 'failed' ? 'down' : status}${where}`;
 }
 
 /**
@@ -29,14 +29,21 @@ export async function followTunnel(
   { server, statuses, log }: Watched,
   { required }: { required: boolean },
 ): Promise<void> {
-  let told = '';
+  let told: { headline?: string; message?: string } = {};
   const report = () => {
     const state = server.status().tunnel;
-    const message = state ? wordTunnel(state) : '';
-    if (state && message !== told) {
-      log({ level: state.message ? 'warn' : 'info', event: 'tunnel', status: state.status, message });
-    }
-    told = message;
+    const [headline, message] = [state && wordTunnel(state), state?.message];
+    const news = [headline !== told.headline && headline, message !== told.message && message].filter(
+      Boolean,
+    );
+    told = { headline, message };
+    if (news.length === 0) return;
+    log({
+      level: message ? 'warn' : 'info',
+      event: 'tunnel',
+      status: state?.status,
+      message: news.join(' '),
+    });
   };
   for (;;) {
     const state = server.status().tunnel;

@@ -40,10 +40,14 @@ export const sshDriver: TunnelDriver = async (settings, target, ask) => {
   const proxyUrl = settings.url ?? target.publicUrl;
   const url = proxyUrl ?? `http://${isIPv6(host) ? `[${host}]` : host}:${remotePort}`;
   if (settings.behind_proxy && !proxyUrl) {
-    throw new LapseError('tunnel', 'The tunnel is said to be behind a proxy, but has no URL. Give the proxy’s.');
+    throw new LapseError(
+      'tunnel',
+      'The tunnel is said to be behind a proxy, but has no URL. Give the proxy’s.',
+    );
   }
   // Recipients come straight to the forwarded port, which must then be open to all; behind a proxy it must not be.
-  const direct = !settings.behind_proxy && url.startsWith('http:') && Number(new URL(url).port || 80) === remotePort;
+  const direct =
+    !settings.behind_proxy && url.startsWith('http:') && Number(new URL(url).port || 80) === remotePort;
   const forward = `${direct && !isLoopback(host) ? '*' : 'localhost'}:${remotePort}:127.0.0.1:${target.port}`;
   let caveat: string | undefined;
 

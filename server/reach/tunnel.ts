@@ -1,12 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.js';
-import { printable } from '../../core/format.js';
 import type { TunnelSettings } from '../../core/reach/tunnel-settings.js';
 import type { TunnelProgram, TunnelState } from '../../core/reach/types.js';
-import { runChild } from './tunnel-child.js';
 import { cloudflaredDriver } from './tunnel-cloudflared.js';
-import type { TunnelDriver, TunnelRun, TunnelTarget } from './tunnel-driver.js';
+import type { TunnelDriver, TunnelTarget } from './tunnel-driver.js';
 import { chooseProgram, locateProgram } from './tunnel-programs.js';
+import { ask, follow, type Outcome } from './tunnel-run.js';
 import { sshDriver } from './tunnel-ssh.js';
 import { tailscaleDriver } from './tunnel-tailscale.js';
 
@@ -17,18 +16,12 @@ export interface Tunnel {
   stop(): Promise<void>;
 }
 
-interface Outcome {
-  message: string;
-  needsUser?: boolean;
-}
-
 const DRIVERS: Record<TunnelProgram, TunnelDriver> = {
   ssh: sshDriver,
   cloudflared: cloudflaredDriver,
   tailscale: tailscaleDriver,
 };
 
-const CONNECT_MS = 60_000;
 /** A tunnel that held this long starts its back-off afresh. */
 const STABLE_MS = 30_000;
 /** Rare enough that refused logins do not get this computer banned by the host. */
@@ -112,72 +105,4 @@ export function startTunnel(
       return done;
     },
   };
-}
-
-async function ask(file: string, args: string[], signal: AbortSignal): Promise<string[]> {
-  const lines: string[] = [];
-  const { ended, stop } = runChild(file, args, (line) => lines.push(line));
-  const deadline = setTimeout(stop, CONNECT_MS);
-  signal.addEventListener('abort', stop);
-  await ended;
-  clearTimeout(deadline);
-  signal.removeEventListener('abort', stop);
-  return lines;
-}
-
-/** Follows one run to its end, and says why it ended. */
-async function follow(
-  program: TunnelProgram,
-  file: string,
-  run: TunnelRun,
-  signal: AbortSignal,
-  report: (state: TunnelState) => void,
-): Promise<Outcome> {
-  const over = new AbortController();
-  let outcome: Outcome | undefined;
-  let remark = '';
-
-  function giveUp(reason: Outcome): void {
-    outcome ??= reason;
-    stop();
-  }
-
-  async function announce(base: string, message?: string): Promise<void> {
-    const url = base.replace(/\/+$/, '');
-    remark = '';
-    report({ status: 'up', url, ...(message && { message }) });
-    const caveat = await run.verify?.(url, over.signal);
-    if (caveat && !over.signal.aborted) report({ status: 'up', url, message: caveat });
-  }
-
-  const { ended, stop } = runChild(file, run.args, (line) => {
-    const event = outcome || !line.trim() ? undefined : run.read(line);
-    if (event?.type === 'up' || event?.type === 'waiting') clearTimeout(deadline);
-    if (event?.type === 'up') void announce(event.url, event.message);
-    if (event?.type === 'down') report({ status: 'retrying', message: event.message });
-    if (event?.type === 'waiting') report({ status: 'failed', message: quote(event.message) });
-    if (event?.type === 'broken') giveUp(event);
-    if (event?.type === 'remark') remark = quote(event.message);
-  });
-  const deadline = setTimeout(
-    () => giveUp({ message: `${program} did not connect within a minute. Check the network.` }),
-    CONNECT_MS,
-  );
-  signal.addEventListener('abort', stop);
-  const failure = await ended;
-  over.abort();
-  clearTimeout(deadline);
-  signal.removeEventListener('abort', stop);
-
-  if (failure)
-    return {
-      message: `${program} could not be started (${failure.message}). Reinstall it.`,
-      needsUser: true,
-    };
-  return outcome ?? { message: remark ? `${program} stopped: ${remark}` : `${program} stopped.` };
-}
-
-/** A program's own words, made fit for a log: short, printable and without a link. */
-function quote(line: string): string {
-  return printable(line.trim().replace(/\/(resource|file)\/\S+/g, '/$1/…')).slice(0, 300);
 }

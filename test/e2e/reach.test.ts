@@ -21,15 +21,29 @@ async function openNetworkPage(desktop, options) {
   await app.page.getByText('Serving').waitFor();
   await app.page.getByRole('button', { name: /This computer/ }).click();
   const button = (name) => app.page.getByRole('button', { name, exact: true });
-  return { app, page: app.page, button, internet: app.page.getByRole('switch', { name: 'Reachable from the internet' }) };
+  return {
+    app,
+    page: app.page,
+    button,
+    internet: app.page.getByRole('switch', { name: 'Reachable from the internet' }),
+  };
 }
 
 test.runIf(hasNamespaces)('Copy and the QR code follow the laptop from network to network', async () => {
   const { laptop, phone } = await makeLaptopAndPhone();
   const { env } = await ownDesktop({ keychain: 'none' });
   const script = join(import.meta.dirname, '../support/roaming.ts');
-  const [nsenter, ...inside] = [...laptop.enter, process.execPath, '--import', 'tsx', script, String(phone.pid)];
-  const { code, stdout, stderr } = await run(nsenter, inside, { env: { ...process.env, DISPLAY: env.DISPLAY } });
+  const [nsenter, ...inside] = [
+    ...laptop.enter,
+    process.execPath,
+    '--import',
+    'tsx',
+    script,
+    String(phone.pid),
+  ];
+  const { code, stdout, stderr } = await run(nsenter, inside, {
+    env: { ...process.env, DISPLAY: env.DISPLAY },
+  });
   expect(code, stderr).toBe(0);
 
   const seen = JSON.parse(stdout);
@@ -97,7 +111,9 @@ test.runIf(isLinux)('an SSH host is set up from the switch', async () => {
 
   await internet.click();
   await expect.poll(() => isListening(settings.remote_port)).toBe(false);
-  const reply = await page.evaluate(() => window.lapse.invoke('reach.saveTunnel', { executable: '/bin/true' }));
+  const reply = await page.evaluate(() =>
+    window.lapse.invoke('reach.saveTunnel', { executable: '/bin/true' }),
+  );
   expect(reply).toMatchObject({ failure: { code: 'invalid_input' } });
 });
 
@@ -120,7 +136,9 @@ test.runIf(isLinux)('a certificate is refused with the wrong key, and the checks
   await app.resize(900, 700);
   await page.getByRole('button', { name: /^Checks/ }).click();
   const printed = await cliJson(desktop, ['doctor']);
-  await expect.poll(() => page.locator('.check .muted').allTextContents()).toEqual(printed.map(({ detail }) => detail));
+  await expect
+    .poll(() => page.locator('.check .muted').allTextContents())
+    .toEqual(printed.map(({ detail }) => detail));
   expect(printed.find(({ id }) => id === 'keychain').detail).toContain('system keychain works');
   expect(await app.axeViolations()).toEqual([]);
 

@@ -8,9 +8,11 @@ import { join } from 'node:path';
 import { Desktop } from './desktop.js';
 
 const phonePid = process.argv[2];
-const run = (...command) => execFileSync(command[0], command.slice(1), { encoding: 'utf8', stdio: 'pipe' }).trim();
+const run = (...command) =>
+  execFileSync(command[0], command.slice(1), { encoding: 'utf8', stdio: 'pipe' }).trim();
 const ip = (...lines) => lines.forEach((line) => run('ip', ...line.split(' ')));
-const onPhone = (url) => run('nsenter', `--target=${phonePid}`, '--net', 'curl', '-sSL', '--noproxy', '*', url);
+const onPhone = (url) =>
+  run('nsenter', `--target=${phonePid}`, '--net', 'curl', '-sSL', '--noproxy', '*', url);
 
 const desktop = new Desktop();
 Object.assign(desktop.env, {
@@ -36,7 +38,10 @@ async function linkAt(app, host) {
   const picture = join(desktop.folder, 'window.png');
   await app.page.getByRole('img', { name: 'QR code' }).scrollIntoViewIfNeeded();
   await app.screenshot(picture);
-  return { copied, scanned: run('zbarimg', '--quiet', '--raw', '--nodbus', '-Sdisable', '-Sqrcode.enable', picture) };
+  return {
+    copied,
+    scanned: run('zbarimg', '--quiet', '--raw', '--nodbus', '-Sdisable', '-Sqrcode.enable', picture),
+  };
 }
 
 async function addressPicker({ page }) {
