@@ -42,7 +42,7 @@ export async function confirm(question: {
   const window = parent();
   const options = {
     type: 'question' as const,
-    title: 'Lapse',
+    title: question.message,
     message: question.message,
     detail: question.detail,
     buttons: [question.action, 'Cancel'],

@@ -15,6 +15,8 @@ export function Banners({ view }: { view: View }) {
       {label}
     </Button>
   );
+  const tunnel = server.phase === 'running' ? server.tunnel?.status : undefined;
+  const tunnelDown = tunnel === 'retrying' || tunnel === 'failed';
   const portTaken = server.phase === 'failed' && server.failure.code === 'port_unavailable';
 
   return (
@@ -46,6 +48,14 @@ export function Banners({ view }: { view: View }) {
           {server.phase === 'paused' && (
             <Notice tone="warning" action={button('Resume', start)}>
               The server is paused. No link opens until you resume.
+            </Notice>
+          )}
+          {tunnelDown && (
+            <Notice
+              tone="warning"
+              action={button('Details', () => navigate({ view: 'settings', page: 'network' }))}
+            >
+              The tunnel is down, so links do not open from the internet.
             </Notice>
           )}
           {reach.notice && <Notice tone="warning">{reach.notice}</Notice>}

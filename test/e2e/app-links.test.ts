@@ -1,0 +1,112 @@
+import { rmSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { openLapse } from '../../core/lapse.js';
+import { button, claimsOf, copiedAfter, goTo, makeFile, serving } from '../support/app-steps.js';
+import { cli, cliJson } from '../support/cli.js';
+import { startDesktop } from '../support/desktop.js';
+import { LARGE } from '../support/home.js';
+import { follow, readAll, startDownload } from '../support/http.js';
+
+describe('the Links view', () => {
+  let desktop, app, page;
+  const row = (name) => page.getByRole('listitem').filter({ hasText: name });
+  const names = () => page.locator('.link-name').allInnerTexts();
+  const share = (name, content, ...flags) =>
+    cliJson(desktop, ['share', makeFile(desktop, name, content), ...flags], { input: 'open sesame' });
+  const wakeLocks = () =>
+    app.electron.evaluate(
+      ({ powerSaveBlocker }) => [...Array(20).keys()].filter((id) => powerSaveBlocker.isStarted(id)).length,
+    );
+
+  beforeAll(async () => {
+    desktop = await startDesktop();
+    app = await desktop.launchApp();
+    page = app.page;
+    await serving(app);
+    await goTo(app, 'Links');
+  });
+  afterAll(() => desktop?.stop());
+
+  test('starts empty, and follows what the CLI shares and revokes', async () => {
+    await page.getByText('No links yet').waitFor();
+    const { id, url } = await share('Résumé.pdf');
+    expect(await copiedAfter(app, () => button(row('Résumé.pdf'), 'Copy the link').click())).toBe(url);
+    await cli(desktop, ['revoke', id]);
+    await row('Résumé.pdf').getByText('Revoked').waitFor();
+  });
+
+  test('shows a running transfer, stays awake for just that long, and cuts it on revoking', async () => {
+    const { url } = await share('film.mp4', LARGE);
+    expect(await wakeLocks()).toBe(0);
+    const { response } = await startDownload(url);
+    await row('film.mp4').getByRole('progressbar').waitFor();
+    expect(await wakeLocks()).toBe(1);
+
+    await button(row('film.mp4'), 'Revoke').click();
+    await button(page.getByRole('dialog'), 'Revoke').click();
+    await row('film.mp4').getByText('Revoked').waitFor();
+    await expect(readAll(response)).rejects.toThrow();
+    await expect.poll(wakeLocks).toBe(0);
+  });
+
+  test('lists who was refused and who downloaded, and says so when the file has gone', async () => {
+    const { url } = await share('secret.txt', 'hush', '--password-stdin');
+    const as = (password) => ({
+      headers: { 'user-agent': 'Wget/1.21', authorization: `Basic ${btoa(`:${password}`)}` },
+    });
+    await follow(url, as('wrong'));
+    await follow(url, as('open sesame'));
+    await button(page, 'secret.txt with a password').click();
+    const entries = page.getByRole('dialog').getByRole('listitem');
+    await expect
+      .poll(() => entries.allInnerTexts())
+      .toEqual([
+        expect.stringMatching(/^Downloaded · 4 bytes.*127\.0\.0\.1 · Wget\/1\.21$/s),
+        expect.stringMatching(/^Refused.*password/is),
+      ]);
+
+    rmSync(`${desktop.folder}/secret.txt`);
+    await button(page, 'Show in folder').click();
+    await page.getByText('It was moved or deleted').waitFor();
+    await page.keyboard.press('Escape');
+  });
+
+  test('searches without regard to accents, and filters by state', async () => {
+    await page.getByRole('searchbox').fill('resume');
+    await expect.poll(names).toEqual(['Résumé.pdf']);
+    await page.getByRole('radio', { name: 'Live' }).check();
+    await button(page, 'Show all links').click();
+    await page.getByRole('radio', { name: 'Ended' }).check();
+    await expect.poll(names).toEqual(['film.mp4', 'Résumé.pdf']);
+    await page.getByRole('radio', { name: 'All' }).check();
+  });
+
+  test('shares again under the same rules, after a revocation from the link’s dialog', async () => {
+    const old = await share('again.txt', undefined, '--password-stdin');
+    await button(page, 'again.txt with a password').click();
+    await button(page.getByRole('dialog'), 'Revoke').click();
+    await button(page.getByRole('dialog', { name: 'Revoke this link?' }), 'Revoke').click();
+    await page.getByRole('dialog').getByText('Revoked', { exact: true }).waitFor();
+    const url = await copiedAfter(app, () => button(page.getByRole('dialog'), 'Share again').click());
+    await page.getByText('Link copied').waitFor();
+    expect(claimsOf(url).jti).not.toBe(old.id);
+    expect([(await follow(old.url)).status, (await follow(url)).status]).toEqual([410, 401]);
+  });
+
+  test('draws only the rows in sight of 20,000, and reaches the last', async () => {
+    const lapse = await openLapse({ env: desktop.env });
+    const [model] = lapse.store.links.list({ search: 'film' }, Date.now());
+    lapse.store.db.write(() => {
+      for (let n = 0; n < 20_000; n++) lapse.store.links.add({ ...model, id: `bulk${n}`, name: `bulk ${n}` });
+    });
+    lapse.close();
+
+    await goTo(app, 'Links');
+    await button(page, 'bulk 19999').focus();
+    await page.keyboard.press('ArrowDown');
+    expect(await page.locator(':focus').innerText()).toBe('bulk 19998');
+    await page.locator('.link-scroller').evaluate((list) => list.scrollTo(0, list.scrollHeight));
+    await button(page, 'Résumé.pdf').waitFor();
+    expect((await names()).length).toBeLessThan(40);
+  });
+});
