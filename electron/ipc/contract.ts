@@ -6,6 +6,7 @@ import { keyCalls } from './keys.js';
 import { linkCalls } from './links.js';
 import { reachCalls } from './reach.js';
 import { shareCalls } from './share.js';
+import { teamCalls } from './team.js';
 
 /** Everything that the window may ask of main. Each feature defines its own calls in a file beside this one. */
 export const calls = {
@@ -16,6 +17,7 @@ export const calls = {
   ...linkCalls,
   ...reachCalls,
   ...shareCalls,
+  ...teamCalls,
 };
 
 export type CallName = keyof typeof calls;

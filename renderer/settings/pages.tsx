@@ -9,6 +9,7 @@ import {
 } from 'lucide-react';
 import type { ComponentType } from 'react';
 import type { SettingsPageId } from '../../electron/ipc/events.js';
+import { TeamPanel } from '../team/TeamPanel.js';
 import { ChecksPanel } from './ChecksPanel.js';
 import { GeneralPanel } from './GeneralPanel.js';
 import { KeysPanel } from './keys/KeysPanel.js';
@@ -56,7 +57,7 @@ export const PAGES: [SettingsPage, ...SettingsPage[]] = [
     title: 'Team server',
     summary: 'Share from a server that is always on',
     icon: Server,
-    panels: [],
+    panels: [TeamPanel],
   },
   {
     id: 'checks',

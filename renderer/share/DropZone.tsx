@@ -1,17 +1,19 @@
 import { File, Folder } from 'lucide-react';
+import type { ReactNode } from 'react';
 import { formatSize, plural, printable } from '../../core/format.js';
 import type { ScanProgress } from '../../core/shares/types.js';
 import { isMac } from '../bridge.js';
 import { Button } from '../components/index.js';
 import { Mark } from '../components/Mark.js';
 
-export function DropZone({
-  dragging,
-  onChoose,
-}: {
+interface DropZoneProps {
   dragging: boolean;
   onChoose: (kind: 'file' | 'folder') => void;
-}) {
+  /** Further places to share from. */
+  children: ReactNode;
+}
+
+export function DropZone({ dragging, onChoose, children }: DropZoneProps) {
   return (
     <div className="drop-zone" data-state={dragging ? 'dragging' : 'idle'}>
       <span className="drop-mark">
@@ -30,6 +32,7 @@ export function DropZone({
       <p className="small muted drop-paste">
         or paste an image or text with <kbd>{isMac ? '⌘ V' : 'Ctrl V'}</kbd>
       </p>
+      {children}
     </div>
   );
 }

@@ -4,6 +4,7 @@ import { Button, Notice, toastError } from '../components/index.js';
 import type { Failure } from '../../core/failure.js';
 import { DropVeil } from '../frame/DropVeil.js';
 import { useNavigate, useQuery } from '../hooks/index.js';
+import { TeamShareButton } from '../team/TeamShareButton.js';
 import { DropZone, Scanning } from './DropZone.js';
 import { ExpiryChoice } from './ExpiryChoice.js';
 import { MoreOptions } from './MoreOptions.js';
@@ -66,7 +67,9 @@ export function ShareView({ sharing, dragging }: { sharing: Sharing; dragging: b
       {state?.phase === 'working' ? (
         <Scanning name={state.name} progress={state.progress} onCancel={clear} />
       ) : (
-        <DropZone dragging={dragging} onChoose={sharing.choose} />
+        <DropZone dragging={dragging} onChoose={sharing.choose}>
+          <TeamShareButton sharing={sharing} />
+        </DropZone>
       )}
       <ExpiryChoice
         expiry={sharing.expiry}
