@@ -1,31 +1,24 @@
-import { messageOf } from '../../../core/errors.js';
+import { formatRelative } from '../../../core/format.js';
 import type { Lapse } from '../../../core/lapse.js';
 import type { Finding } from '../../../core/reach/types.js';
+import { checkSmtp } from '../../mail/smtp.js';
+import { lastMailFailure } from '../../mail/status.js';
 
-const WAIT_MS = 8000;
-
-export async function checkMail({ config: { mail } }: Lapse): Promise<Finding> {
+/** Connects and logs in as a sign-in mail would, and sends nothing. */
+export async function checkMail(lapse: Lapse): Promise<Finding> {
+  const { mail } = lapse.config;
   if (!mail) {
     const next =
       'To make links for a mailbox, add a mail server under Recipients in Settings, or as mail in config.yaml.';
     return { status: 'off', detail: 'Sign-in by e-mail is not set up.', next };
   }
-  const { createTransport } = await import('nodemailer');
-  const { protocol, hostname, port, host } = new URL(mail.url);
-  const timeouts = { connectionTimeout: WAIT_MS, greetingTimeout: WAIT_MS, socketTimeout: WAIT_MS };
-  try {
-    await createTransport({
-      host: hostname,
-      port: Number(port),
-      secure: protocol === 'smtps:',
-      ...timeouts,
-    }).verify();
-    return { status: 'ok', detail: `${host} answers.` };
-  } catch (error) {
-    return {
-      status: 'failed',
-      detail: `${host} does not answer (${messageOf(error)}).`,
-      next: 'Check mail.url.',
-    };
-  }
+  await checkSmtp(lapse);
+  const answers = `${mail.host}:${mail.port} answers${mail.user ? ' and takes the login' : ''}`;
+  const failure = lastMailFailure(lapse);
+  if (!failure) return { status: 'ok', detail: `${answers}.` };
+  return {
+    status: 'warning',
+    detail: `${answers}, but a mail to ${failure.to} failed ${formatRelative(failure.at, lapse.now())}. ${failure.message}`,
+    next: 'Send a test mail: in Settings → Recipients, or with "lapse mail test".',
+  };
 }

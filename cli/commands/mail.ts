@@ -1,0 +1,78 @@
+import type { Command } from 'commander';
+import { LapseError } from '../../core/errors.js';
+import { withLapse } from '../home.js';
+import { passwordFromStdin } from '../link-options.js';
+import { print, printJson, tell } from '../terminal.js';
+
+interface MailFlags {
+  config?: string;
+  json?: boolean;
+}
+
+export function registerMail(program: Command): void {
+  const mail = program
+    .command('mail')
+    .summary('set up and test sign-in by e-mail')
+    .description('Set up and test the mail server that sends recipients their sign-in links.')
+    .addHelpText(
+      'after',
+      `
+First name the server in config.yaml:
+  mail:
+    url: smtp://smtp.example.com:587
+    user: lapse@example.com
+    from: lapse@example.com
+
+Then:
+  lapse mail password
+  lapse mail test you@example.com`,
+    );
+  mail
+    .command('password')
+    .description('save the SMTP password in the keychain, from a prompt or standard input')
+    .option('--remove', 'delete the saved password')
+    .option('--config <file>', 'read settings from this file')
+    .option('--json', 'print {"user","host","saved"}')
+    .action(password);
+  mail
+    .command('test')
+    .description('send a test mail')
+    .argument('[address]', 'where to send it (default: the From address)')
+    .option('--config <file>', 'read settings from this file')
+    .option('--json', 'print {"to"}')
+    .action(test);
+}
+
+async function password(flags: MailFlags & { remove?: boolean }): Promise<void> {
+  const { mailSettings } = await import('../../server/mail/smtp.js');
+  const { vaultName } = await import('../../server/mail/password.js');
+  const { tellKeystore } = await import('../sharing.js');
+  await withLapse(flags, async (lapse) => {
+    const mail = mailSettings(lapse);
+    const { user, host } = mail;
+    if (!user)
+      throw new LapseError('not_configured', 'The mail settings name no login. Add mail.user first.');
+    if (flags.remove) {
+      await lapse.vault.delete(vaultName(mail));
+      tell(`Removed the password of ${user} at ${host}.`);
+    } else if (mail.password_file ?? mail.password_env) {
+      const setting = mail.password_file ? 'password_file' : 'password_env';
+      throw new LapseError(
+        'conflict',
+        `The password comes from mail.${setting}. Change it there, or remove that setting.`,
+      );
+    } else {
+      await lapse.vault.set(vaultName(mail), await passwordFromStdin());
+      tell(`Saved the password of ${user} at ${host}. Try it with "lapse mail test".`);
+      tellKeystore(lapse);
+    }
+    if (flags.json) printJson({ user, host, saved: !flags.remove });
+  });
+}
+
+async function test(address: string | undefined, flags: MailFlags): Promise<void> {
+  const { sendTestMail } = await import('../../server/mail/status.js');
+  const to = await withLapse(flags, (lapse) => sendTestMail(lapse, address));
+  if (flags.json) printJson({ to });
+  else print(`The mail server took a test mail for ${to}.`);
+}

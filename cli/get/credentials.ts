@@ -1,0 +1,142 @@
+import { existsSync } from 'node:fs';
+import type { OutgoingHttpHeaders } from 'node:http';
+import { join } from 'node:path';
+import { LapseError } from '../../core/errors.js';
+import { homeFolder } from '../../core/home.js';
+import { signAsCaller } from '../../core/identity/caller-signed.js';
+import type { Key } from '../../core/keys/types.js';
+import { isLoopback } from '../../core/reach/addresses.js';
+import { STORE_FILE } from '../../core/store/store.js';
+import { withLapse } from '../home.js';
+import { readPassword } from '../prompt.js';
+import { tell, warn } from '../terminal.js';
+import { keptAccessToken, signInByMail } from './mail.js';
+
+const PASSWORD_TRIES = 3;
+
+const HINTS: Record<string, string> = {
+  key: 'If it is for your key: "lapse keys list" shows yours, and "lapse keys new --use identity" makes one for the sender to add.',
+  mail: 'If it is for your mailbox, add --email ADDRESS.',
+  issuer: 'If it is for your single sign-on, add --bearer TOKEN.',
+};
+
+export interface Given {
+  password?: string;
+  bearer?: string;
+  bearerHeader: string;
+  key?: string;
+  email?: string;
+}
+
+/** A token to send, or a key that signs a new one for each request. */
+type Identity = string | Key;
+
+/** What `lapse get` has to show to one link. The home and the keychain are left alone until the link asks for them. */
+export class Credentials {
+  #password: string | undefined;
+  #identity: Identity | undefined;
+  #untried: AsyncGenerator<Identity, void> | undefined;
+  #passwordsTyped = 0;
+  #warned = false;
+
+  constructor(
+    private readonly link: URL,
+    private readonly given: Given,
+  ) {
+    this.#password = given.password;
+    this.#identity = given.bearer;
+  }
+
+  async headersFor(url: URL): Promise<OutgoingHttpHeaders> {
+    const [identity, password] = [this.#identity, this.#password];
+    const headers: Record<string, string> = {};
+    if (identity) {
+      const token =
+        typeof identity === 'string'
+          ? identity
+          : await withLapse({}, (lapse) => signAsCaller(lapse, identity, { url }));
+      headers[this.given.bearer ? this.given.bearerHeader.toLowerCase() : 'authorization'] =
+        `Bearer ${token}`;
+    }
+    if (password && headers.authorization) headers['lapse-password'] = asHeader(password);
+    else if (password) headers.authorization = `Basic ${Buffer.from(`:${password}`).toString('base64')}`;
+    if (identity ?? password) this.#warnOfPlainHttp();
+    return headers;
+  }
+
+  /** Takes up the next thing to try against a challenge. Throws when nothing is left. */
+  async answer(challenge: string, refusal: LapseError): Promise<void> {
+    if (/^Basic\b/i.test(challenge)) return this.#askPassword(refusal);
+    if (this.given.bearer) throw refusal;
+    const ways = /\baccepts="([\w ]*)"/.exec(challenge)?.[1]?.split(' ') ?? ['key', 'issuer'];
+    this.#untried ??= this.#identities(ways);
+    const { done, value } = await this.#untried.next();
+    if (!done) {
+      this.#identity = value;
+      return;
+    }
+    const cause = this.#identity ? refusal.message : 'This link is only for named recipients.';
+    const hints = ways.flatMap((way) => (Object.hasOwn(HINTS, way) ? [HINTS[way]] : []));
+    throw new LapseError(refusal.code, [cause, ...hints].join('\n'));
+  }
+
+  async #askPassword(refusal: LapseError): Promise<void> {
+    const wrong = this.#password !== undefined;
+    if (!process.stdin.isTTY || this.given.password || this.#passwordsTyped++ >= PASSWORD_TRIES) {
+      const message = wrong
+        ? 'The password is wrong. Check it with the sender.'
+        : 'This link needs a password. Pipe it in with --password-stdin, or run this in a terminal.';
+      throw new LapseError(refusal.code, message);
+    }
+    if (wrong) tell('That password is wrong.');
+    this.#warnOfPlainHttp();
+    this.#password = await readPassword('Password: ');
+  }
+
+  async *#identities(ways: string[]): AsyncGenerator<Identity, void> {
+    const { email, key: name } = this.given;
+    const hasHome = existsSync(join(homeFolder(), STORE_FILE));
+    // Over plain HTTP a key is refused, which is the thing to say only if there is no other way in.
+    const keysCount = ways.includes('key') && !email && (this.#isPrivate() || ways.length === 1 || name);
+    if (keysCount && (hasHome || name)) yield* await identityKeys(name);
+    if (!ways.includes('mail')) return;
+    const kept = hasHome && (await keptAccessToken(this.link, email));
+    if (kept) yield kept;
+    if (email) yield await signInByMail(this.link, email);
+  }
+
+  #isPrivate(): boolean {
+    return this.link.protocol === 'https:' || isLoopback(this.link.hostname);
+  }
+
+  #warnOfPlainHttp(): void {
+    if (this.#warned || this.#isPrivate()) return;
+    this.#warned = true;
+    warn('this link is plain HTTP, so others on the network could read the password or token, and the file.');
+  }
+}
+
+function identityKeys(name?: string): Promise<Key[]> {
+  return withLapse({}, ({ keyring }) => {
+    if (name === undefined)
+      return keyring
+        .list('identity')
+        .filter(({ hasSecret }) => hasSecret)
+        .reverse();
+    const key = keyring.get(name);
+    if (key.use === 'identity') return [key];
+    throw new LapseError(
+      'invalid_key',
+      `"${name}" is a key for ${key.use}. Choose one whose use is identity.`,
+    );
+  });
+}
+
+/** UTF-8, which Node sends as it is only when it is spelled as Latin-1. */
+function asHeader(password: string): string {
+  if (!/\p{Cc}/u.test(password)) return Buffer.from(password).toString('latin1');
+  throw new LapseError(
+    'invalid_input',
+    'The password has a line break or a control character. Give just the password.',
+  );
+}

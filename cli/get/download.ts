@@ -1,0 +1,172 @@
+import { closeSync, writeFileSync } from 'node:fs';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { basename } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isLapseError, LapseError, messageOf, systemCode } from '../../core/errors.js';
+import { formatSize } from '../../core/format.js';
+import { tell } from '../terminal.js';
+import type { Credentials } from './credentials.js';
+import { refusalOf, send } from './http.js';
+import { type Opened, openLink } from './open.js';
+import { Part } from './part.js';
+import { progressBar } from './progress.js';
+import { offeredName, place, readTarget } from './target.js';
+
+/** The waits before each new try after a break. They start over whenever a try gets further than any before. */
+const RETRY_WAITS_MS = [250, 1000, 2000, 4000];
+
+const DISK_FAULTS: Record<string, string> = {
+  ENOSPC: 'the disk is full. Free some space, and run this again to resume.',
+  EDQUOT: 'the disk is full. Free some space, and run this again to resume.',
+  ENOENT: 'there is no such folder. Make it, or end --output with a slash.',
+};
+
+export interface Saved {
+  path: string;
+  name: string;
+  size: number;
+  /** How many bytes an earlier run had left that were still good. */
+  resumedFrom: number;
+}
+
+/** Downloads a link into a new file. A file is there under its name only once it is whole. */
+export async function download(
+  link: URL,
+  output: string | undefined,
+  credentials: Credentials,
+): Promise<Saved> {
+  try {
+    const target = readTarget(output);
+    // Before any request, so that a folder that cannot be written to does not cost a one-time link.
+    const part = new Part(target.folder, link);
+    const resumedFrom = await keepingWhatResumes(part, () => fetchWithRetries(link, credentials, part));
+    const { size } = part;
+    const path = place(part.file, target, part.start?.name ?? 'download');
+    part.remove();
+    return { path, name: basename(path), size, resumedFrom };
+  } catch (error) {
+    const code = isLapseError(error) ? undefined : systemCode(error);
+    if (!code) throw error;
+    const why = DISK_FAULTS[code] ?? `${messageOf(error)}. Choose another folder with --output.`;
+    throw new LapseError('invalid_input', `Cannot save to ${output ?? 'this folder'}: ${why}`, {
+      cause: error,
+    });
+  }
+}
+
+/** On a failure or Ctrl+C the part stays if it can be resumed, and else nothing is left behind. */
+async function keepingWhatResumes(part: Part, work: () => Promise<number>): Promise<number> {
+  const leave = (resumes = true) => {
+    if (part.resumable === 0) return part.remove();
+    const next = resumes ? 'Run this again to resume' : 'Delete it if you get no further';
+    tell(`${formatSize(part.size)} is kept in ${part.folder}. ${next}.`);
+  };
+  const interrupted = () => {
+    tell('');
+    leave();
+    process.kill(process.pid, 'SIGINT');
+  };
+  process.once('SIGINT', interrupted);
+  try {
+    return await work();
+  } catch (error) {
+    leave(!isLapseError(error, 'gone'));
+    throw error;
+  } finally {
+    process.off('SIGINT', interrupted);
+  }
+}
+
+/** Returns how many of the bytes that were there at the start were kept. */
+async function fetchWithRetries(link: URL, credentials: Credentials, part: Part): Promise<number> {
+  let kept = part.resumable;
+  let furthest = kept;
+  let began = false;
+  for (let failures = 0; part.start?.size === undefined || part.size !== part.start.size; failures++) {
+    try {
+      const response = await openRest(link, credentials, part);
+      kept = Math.min(kept, part.size);
+      began = true;
+      await receive(response, part);
+      break;
+    } catch (error) {
+      if (part.resumable > furthest) [furthest, failures] = [part.resumable, 0];
+      const wait = RETRY_WAITS_MS[failures];
+      if (!began || wait === undefined || !isLapseError(error, 'network')) throw error;
+      if (failures === 0) tell('The connection broke. Trying again…');
+      await sleep(wait);
+    }
+  }
+  return kept;
+}
+
+/** Opens the bytes that the part lacks, and makes the part ready for them. */
+async function openRest(link: URL, credentials: Credentials, part: Part): Promise<IncomingMessage> {
+  const offset = part.resumable;
+  const range = offset > 0 ? { range: `bytes=${offset}-`, 'if-range': part.start?.validator } : {};
+  const { url, response } =
+    (await reopenGrant(link, part, range)) ?? (await openLink(link, credentials, range));
+  const { statusCode: status = 0, headers } = response;
+  const grant = url.origin === link.origin && url.href !== link.href ? url.href : undefined;
+
+  if (status === 200) {
+    if (offset > 0) tell('The file has changed, or the server cannot resume. Starting over.');
+    const size = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
+    const name = offeredName(url, headers['content-disposition']);
+    part.begin({ name, size, validator: validatorOf(headers), grant });
+    return response;
+  }
+  if (offset === 0 || !part.start || ![206, 412, 416].includes(status)) throw await refusalOf(response);
+
+  const [, first, size] = /^bytes (\d+)-\d+\/(\d+)$/.exec(headers['content-range'] ?? '') ?? [];
+  const sameFile = (validatorOf(headers) ?? part.start.validator) === part.start.validator;
+  if (status === 206 && sameFile && Number(first) === offset) {
+    tell(`Resuming from ${formatSize(offset)}.`);
+    part.note({ ...part.start, size: Number(size), grant });
+    return response;
+  }
+  response.destroy();
+  part.begin(undefined);
+  return openRest(link, credentials, part);
+}
+
+/** The download that began the part, if the server still honours it. It needs no credentials, and counts nothing. */
+async function reopenGrant(
+  link: URL,
+  { start }: Part,
+  range: Record<string, string | undefined>,
+): Promise<Opened | undefined> {
+  const url = URL.parse(start?.grant ?? '');
+  if (url?.origin !== link.origin) return undefined;
+  const response = await send(url, range);
+  if (response.statusCode === 200 || response.statusCode === 206) return { url, response };
+  response.destroy();
+  return undefined;
+}
+
+/** If-Range takes a strong ETag, or a date. */
+function validatorOf({ etag, 'last-modified': modified }: IncomingHttpHeaders): string | undefined {
+  return etag?.startsWith('"') ? etag : modified;
+}
+
+async function receive(response: IncomingMessage, part: Part): Promise<void> {
+  const size = part.start?.size;
+  let done = part.size;
+  const bar = progressBar(done, size);
+  const file = part.openToAppend();
+  try {
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      // Synchronous, since there is nothing else to do, and no byte is then left in a buffer at a break.
+      writeFileSync(file, chunk);
+      bar.show((done += chunk.length));
+    }
+  } catch (error) {
+    if (error !== response.errored || systemCode(error) !== 'ECONNRESET') throw error;
+  } finally {
+    bar.clear();
+    closeSync(file);
+  }
+  if (response.complete && done === (size ?? done)) return;
+  if (size !== undefined && done > size) part.begin(undefined);
+  throw new LapseError('network', 'The connection broke before the file was whole. Check the network.');
+}

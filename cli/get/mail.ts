@@ -1,0 +1,64 @@
+import { createInterface } from 'node:readline';
+import { decodeJwt } from 'jose';
+import { LapseError, messageOf } from '../../core/errors.js';
+import { printable } from '../../core/format.js';
+import { readAddress } from '../../core/identity/address.js';
+import { SECOND } from '../../core/time.js';
+import { withLapse } from '../home.js';
+import { tell, warn } from '../terminal.js';
+import { parseJson, readText, refusalOf, send } from './http.js';
+
+/** The server's address, with the path that a proxy puts before its routes. */
+function baseOf({ origin, pathname }: URL): string {
+  return origin + pathname.slice(0, Math.max(0, pathname.indexOf('/resource/')));
+}
+
+const vaultName = (link: URL) => `access:${baseOf(link)}`;
+
+/** The access token from an earlier sign-in at this server, while it lasts, and if it is for `email`. */
+export async function keptAccessToken(link: URL, email?: string): Promise<string | undefined> {
+  try {
+    const token = (await withLapse({}, ({ vault }) => vault.get(vaultName(link)))) ?? '';
+    const { exp = 0, email: mailbox } = decodeJwt(token);
+    const wanted = !email || readAddress(email, String(mailbox).split('@')[1]) === mailbox;
+    return wanted && exp * SECOND > Date.now() ? token : undefined;
+  } catch {
+    // None is kept, or the keychain is locked. Either way a new mail still works.
+    return undefined;
+  }
+}
+
+/** Asks for a sign-in mail, takes its link from the user, and keeps the access token for the server's other links. */
+export async function signInByMail(link: URL, email: string): Promise<string> {
+  await post(link, 'request-access', { email });
+  tell(
+    `If the link is for ${printable(email)}, a mail is on its way. Copy the link from it, and paste it here:`,
+  );
+  const mailed = /eyJ[\w-]+\.[\w-]+\.[\w-]+/.exec(await readLine())?.[0];
+  if (!mailed) throw new LapseError('invalid_input', 'That was not the link from the mail. Run this again.');
+  const { token } = parseJson(await post(link, 'claim-access', { token: mailed }));
+  if (typeof token !== 'string' || !/^[\w.-]+$/.test(token)) {
+    throw new LapseError('invalid_token', 'The server gave no access token. Tell the sender.');
+  }
+  await withLapse({}, ({ vault }) => vault.set(vaultName(link), token)).catch((error: unknown) => {
+    warn(`the sign-in was not kept for next time. ${messageOf(error)}`);
+  });
+  return token;
+}
+
+async function post(link: URL, route: string, json: unknown): Promise<string> {
+  const response = await send(new URL(`${baseOf(link)}/${route}`), {}, json);
+  if (response.statusCode !== 200) throw await refusalOf(response);
+  return readText(response);
+}
+
+async function readLine(): Promise<string> {
+  if (process.stdin.readableEnded) return '';
+  const lines = createInterface({ input: process.stdin });
+  try {
+    for await (const line of lines) if (line.trim()) return line;
+    return '';
+  } finally {
+    lines.close();
+  }
+}

@@ -1,0 +1,80 @@
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
+import { LapseError } from '../../core/errors.js';
+import { untilNotOvertaken } from '../../core/identity/caller-signed.js';
+import type { Credentials } from './credentials.js';
+import { refusalOf, send } from './http.js';
+
+const MAX_REDIRECTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+
+export interface Opened {
+  url: URL;
+  response: IncomingMessage;
+}
+
+/**
+ * Follows a link to the answer that ends it, meeting its challenges on the way. Credentials go to the link's own
+ * origin alone, and no longer once a redirect has left it: another server could otherwise steer where they are used.
+ */
+export async function openLink(
+  link: URL,
+  credentials: Credentials,
+  headers: OutgoingHttpHeaders,
+): Promise<Opened> {
+  let url = link;
+  let trusted = true;
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const response: IncomingMessage = await (trusted
+      ? sendAnswering(url, credentials, headers)
+      : send(url, headers));
+    const {
+      statusCode = 0,
+      headers: { location },
+    } = response;
+    if (statusCode === 401 && !trusted) {
+      response.destroy();
+      throw new LapseError(
+        'unauthorized',
+        `The link leads on to ${url.origin}, which asks who you are. No password or token follows a redirect: ask the sender for a link to that address.`,
+      );
+    }
+    if (!REDIRECTS.includes(statusCode) || !location) return { url, response };
+    response.destroy();
+    url = redirectTarget(url, location);
+    trusted &&= url.origin === link.origin;
+  }
+  throw new LapseError(
+    'invalid_input',
+    `The link redirects more than ${MAX_REDIRECTS} times. Tell the sender.`,
+  );
+}
+
+function redirectTarget(from: URL, location: string): URL {
+  const to = URL.parse(location, from.href);
+  if (to?.protocol === 'https:' || (to?.protocol === 'http:' && from.protocol === 'http:')) return to;
+  const where = to?.protocol === 'http:' ? 'from HTTPS to plain HTTP' : 'to what is not a web address';
+  throw new LapseError(
+    'invalid_input',
+    `The link redirects ${where}, which Lapse does not follow. Tell the sender.`,
+  );
+}
+
+async function sendAnswering(
+  url: URL,
+  credentials: Credentials,
+  headers: OutgoingHttpHeaders,
+): Promise<IncomingMessage> {
+  for (;;) {
+    let earlier: IncomingMessage | undefined;
+    const response = await untilNotOvertaken(
+      async () => {
+        earlier?.destroy();
+        return (earlier = await send(url, { ...headers, ...(await credentials.headersFor(url)) }));
+      },
+      (answer) => answer.headers['www-authenticate'],
+    );
+    const challenge = response.headers['www-authenticate'];
+    if (response.statusCode !== 401 && !(response.statusCode === 403 && challenge)) return response;
+    await credentials.answer(challenge ?? '', await refusalOf(response));
+  }
+}

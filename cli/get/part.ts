@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto';
+import {
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { systemCode } from '../../core/errors.js';
+
+const startSchema = z.object({
+  name: z.string(),
+  size: z.number().optional(),
+  /** For If-Range: names the version that the bytes are of. */
+  validator: z
+    .string()
+    .regex(/^[ -~]+$/)
+    .optional(),
+  /** Where the bytes came from. It resumes a one-time link even from another network. */
+  grant: z.string().optional(),
+});
+
+/** What the answer that began a download said of it. */
+export type Start = z.infer<typeof startSchema>;
+
+/**
+ * A download that has not finished: a private folder beside where the file will be, with the bytes so far and what
+ * resuming needs. Its name holds the id of the process that owns it, so two runs at once never write to one file.
+ */
+export class Part {
+  readonly folder: string;
+  readonly file: string;
+  start: Start | undefined;
+
+  /** Takes over what an earlier run left of this link, or begins anew. */
+  constructor(parent: string, link: URL) {
+    // The host is left out, since a link outlives a change of the sender's address.
+    const which = `${link.pathname}?${link.searchParams.get('file') ?? ''}`;
+    const prefix = `lapse-${createHash('sha256').update(which).digest('hex').slice(0, 12)}-`;
+    this.folder = join(parent, `${prefix}${process.pid}.part`);
+    this.file = join(this.folder, 'data');
+    const left = readdirSync(parent).filter((name) => name.startsWith(prefix));
+    if (left.some((name) => takeOver(join(parent, name), this.folder))) this.start = this.#readStart();
+    else mkdirSync(this.folder, { mode: 0o700 });
+  }
+
+  get size(): number {
+    return statSync(this.file, { throwIfNoEntry: false })?.size ?? 0;
+  }
+
+  /** How many bytes need not be fetched again. */
+  get resumable(): number {
+    return this.start?.validator ? this.size : 0;
+  }
+
+  /** Drops the bytes before it notes the new version, so that a crash never pairs the two. */
+  begin(start: Start | undefined): void {
+    writeFileSync(this.file, '');
+    this.note(start);
+  }
+
+  note(start: Start | undefined): void {
+    this.start = start;
+    writeFileSync(join(this.folder, 'start.json'), JSON.stringify(start ?? null));
+  }
+
+  openToAppend(): number {
+    return openSync(this.file, 'a');
+  }
+
+  remove(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  #readStart(): Start | undefined {
+    try {
+      return startSchema.parse(JSON.parse(readFileSync(join(this.folder, 'start.json'), 'utf8')));
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** Only a real folder of this user's counts: in a shared folder, another could be planted to lead elsewhere. */
+function takeOver(path: string, as: string): boolean {
+  const pid = Number(/-(\d+)\.part$/.exec(path)?.[1]);
+  if (!pid || (pid !== process.pid && isRunning(pid))) return false;
+  try {
+    const stats = lstatSync(path);
+    if (!stats.isDirectory() || stats.uid !== (process.getuid?.() ?? stats.uid)) return false;
+    renameSync(path, as);
+    return true;
+  } catch {
+    // Another run was quicker.
+    return false;
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === 'EPERM';
+  }
+}
