@@ -7,10 +7,12 @@ import { registerApi } from './commands/api.js';
 import { registerDoctor } from './commands/doctor.js';
 import { registerEdit } from './commands/edit.js';
 import { registerFiles } from './commands/files.js';
+import { registerGet } from './commands/get.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
 import { registerList } from './commands/list.js';
 import { registerLogin } from './commands/login.js';
+import { registerMail } from './commands/mail.js';
 import { registerRevoke } from './commands/revoke.js';
 import { registerServe } from './commands/serve.js';
 import { registerShare } from './commands/share.js';
@@ -31,6 +33,8 @@ const COMMANDS = [
   registerLogin,
   registerFiles,
   registerApi,
+  registerGet,
+  registerMail,
 ];
 
 const program = new Command('lapse')
