@@ -5,6 +5,8 @@ import { ROOT } from './project.js';
 /** Where the user typed the command. npm itself runs scripts in the project's root. */
 export const USER_FOLDER = process.env.INIT_CWD ?? process.cwd();
 
+const PARENT = process.ppid;
+
 /** Runs a program in this terminal, passes signals on to it, and returns its exit code. */
 export async function foreground(command: string, args: string[], options?: SpawnOptions): Promise<number> {
   const child = spawn(command, args, { cwd: ROOT, stdio: 'inherit', ...options });
@@ -14,12 +16,24 @@ export async function foreground(command: string, args: string[], options?: Spaw
   };
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
   for (const signal of signals) process.on(signal, forward);
+  const orphanCheck = whenOrphaned(() => child.kill());
   try {
     const [code] = (await once(child, 'exit')) as [number | null];
     return code ?? 1;
   } finally {
+    clearInterval(orphanCheck);
     for (const signal of signals) process.off(signal, forward);
   }
+}
+
+/** npm hands a signal to the shell between it and this process, and some shells die without passing it on. */
+function whenOrphaned(action: () => void): NodeJS.Timeout {
+  const timer = setInterval(() => {
+    if (process.ppid === PARENT) return;
+    clearInterval(timer);
+    action();
+  }, 200);
+  return timer;
 }
 
 /** Runs one of the project's TypeScript files. */

@@ -8,7 +8,7 @@ import { ROOT } from '../../build/project.js';
 import { OFFLINE_SUPPORTED } from '../../build/runtime/offline.js';
 import { copyCheckout, npmIn, runIn } from '../support/checkout.js';
 import { isLinux, startDesktop } from '../support/desktop.js';
-import { scratchFolder } from '../support/scratch.js';
+import { isListening, scratchFolder } from '../support/scratch.js';
 
 const LINK = /http:\/\/127\.0\.0\.1:\d+\/resource\/[\w.-]+/;
 
@@ -33,16 +33,22 @@ describe.runIf(isLinux)('npm start, typed in another folder', () => {
         ...env,
       },
     });
-    const program = { output: '' };
+    const program = { child, output: '' };
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (program.output += text));
     return program;
   }
 
+  async function expectToEndWithNpm({ child }, link) {
+    child.kill();
+    await expect.poll(() => isListening(Number(new URL(link).port))).toBe(false);
+  }
+
   test('opens the app and shares a relative path', async () => {
-    start();
+    const program = start();
     const clipboard = () => desktop.run('xclip', '-selection', 'clipboard', '-out');
     await expect.poll(clipboard, { timeout: 90_000 }).toMatch(LINK);
     expect(await (await fetch(await clipboard())).text()).toBe('from npm start');
+    await expectToEndWithNpm(program, await clipboard());
   });
 
   test('with no display, serves the path and shows a command that shares another', async () => {
@@ -55,6 +61,7 @@ describe.runIf(isLinux)('npm start, typed in another folder', () => {
     const command = /^ +(node .+ share) FILE$/m.exec(program.output)[1];
     const link = await desktop.run('sh', '-c', `${command} "$0"`, other);
     expect(await (await fetch(LINK.exec(link)[0])).text()).toBe('another');
+    await expectToEndWithNpm(program, LINK.exec(link)[0]);
   });
 });
 
