@@ -57,9 +57,9 @@ export async function download(
 /** On a failure or Ctrl+C the part stays if it can be resumed, and else nothing is left behind. */
 async function keepingWhatResumes(part: Part, work: () => Promise<number>): Promise<number> {
   const leave = (resumes = true) => {
-    if (part.resumable === 0) return part.remove();
     const next = resumes ? 'Run this again to resume' : 'Delete it if you get no further';
-    tell(`${formatSize(part.size)} is kept in ${part.folder}. ${next}.`);
+    if (part.resumable === 0) part.remove();
+    else tell(`${formatSize(part.size)} is kept in ${part.folder}. ${next}.`);
   };
   const interrupted = () => {
     tell('');

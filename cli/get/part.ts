@@ -40,8 +40,9 @@ export class Part {
 
   /** Takes over what an earlier run left of this link, or begins anew. */
   constructor(parent: string, link: URL) {
-    // The host is left out, since a link outlives a change of the sender's address.
-    const which = `${link.pathname}?${link.searchParams.get('file') ?? ''}`;
+    // A token outlives a change of the sender's address, so its host is left out.
+    const token = /\/resource\/(.+)/.exec(link.pathname)?.[1];
+    const which = token ? `${token}?${link.searchParams.get('file') ?? ''}` : link.href;
     const prefix = `lapse-${createHash('sha256').update(which).digest('hex').slice(0, 12)}-`;
     this.folder = join(parent, `${prefix}${process.pid}.part`);
     this.file = join(this.folder, 'data');

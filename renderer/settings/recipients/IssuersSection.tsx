@@ -1,0 +1,74 @@
+import { Pencil, Plus, Trash2 } from 'lucide-react';
+import { useState } from 'react';
+import type { IssuerForm } from '../../../electron/ipc/issuers.js';
+import { invoke } from '../../bridge.js';
+import {
+  Button,
+  ConfirmDialog,
+  ErrorNotice,
+  IconButton,
+  SettingRow,
+  SettingsSection,
+  Switch,
+} from '../../components/index.js';
+import { useAction, useQuery } from '../../hooks/index.js';
+import { IssuerDialog, NEW_ISSUER } from './IssuerDialog.js';
+
+export function IssuersSection() {
+  const { data: issuers, error, reload } = useQuery('issuers.list', undefined, ['config.changed']);
+  const [editing, setEditing] = useState<{ form: IssuerForm; key?: string }>();
+  const [removing, setRemoving] = useState<string>();
+  const toggle = useAction((form: IssuerForm) => invoke('issuers.save', { form, isNew: false }));
+  const lastOrder = Math.max(-1, ...(issuers ?? []).map(({ form }) => Number(form.order)));
+  const add = (
+    <Button
+      size="small"
+      icon={Plus}
+      onClick={() => setEditing({ form: { ...NEW_ISSUER, order: String(lastOrder + 1) } })}
+    >
+      Add issuer…
+    </Button>
+  );
+
+  return (
+    <SettingsSection
+      title="Single sign-on"
+      description="For user:name or role:name. They bring a token from an issuer that you trust."
+      action={issuers?.length ? add : undefined}
+    >
+      <ErrorNotice error={error} onRetry={reload} />
+      {issuers?.length === 0 && (
+        <SettingRow label="No trusted issuer" hint="You need the key that checks its tokens.">
+          {add}
+        </SettingRow>
+      )}
+      {issuers?.map(({ form, key }) => (
+        <Switch
+          key={form.name}
+          label={form.name}
+          hint={key ? `Checked with ${key}` : 'It has no usable key yet'}
+          checked={form.enabled}
+          onChange={(enabled) => toggle.run({ ...form, enabled })}
+        >
+          <IconButton icon={Pencil} label={`Edit ${form.name}`} onClick={() => setEditing({ form, key })} />
+          <IconButton icon={Trash2} label={`Remove ${form.name}`} onClick={() => setRemoving(form.name)} />
+        </Switch>
+      ))}
+      <ErrorNotice error={toggle.error} />
+      {editing && (
+        <IssuerDialog initial={editing.form} savedKey={editing.key} onClose={() => setEditing(undefined)} />
+      )}
+      {removing !== undefined && (
+        <ConfirmDialog
+          danger
+          title={`Remove ${removing}?`}
+          confirmLabel="Remove"
+          onConfirm={() => invoke('issuers.remove', removing)}
+          onClose={() => setRemoving(undefined)}
+        >
+          <p>Its tokens will no longer open any link, and its key is deleted from the settings.</p>
+        </ConfirmDialog>
+      )}
+    </SettingsSection>
+  );
+}

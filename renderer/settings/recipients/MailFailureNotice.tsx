@@ -1,0 +1,25 @@
+import { printable } from '../../../core/format.js';
+import { invoke } from '../../bridge.js';
+import { Button, Notice, toastError } from '../../components/index.js';
+import { useNavigate, useQuery } from '../../hooks/index.js';
+
+/** Tells the sender that a recipient is waiting for a mail that never left. */
+export function MailFailureNotice() {
+  const navigate = useNavigate();
+  const { data: failure } = useQuery('mail.failure', undefined, ['store.changed']);
+  if (!failure) return null;
+  return (
+    <Notice
+      tone="danger"
+      title={`The sign-in mail to ${printable(failure.to)} was not sent`}
+      onDismiss={() => void invoke('mail.dismissFailure').catch(toastError)}
+    >
+      {failure.message}
+      <div className="row banner-actions">
+        <Button size="small" onClick={() => navigate({ view: 'settings', page: 'recipients' })}>
+          Mail settings
+        </Button>
+      </div>
+    </Notice>
+  );
+}

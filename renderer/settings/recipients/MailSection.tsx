@@ -1,0 +1,90 @@
+import { Pencil, Send, Trash2 } from 'lucide-react';
+import { useState } from 'react';
+import { invoke } from '../../bridge.js';
+import {
+  Button,
+  ConfirmDialog,
+  ErrorNotice,
+  Field,
+  IconButton,
+  Input,
+  Notice,
+  SettingRow,
+  SettingsSection,
+} from '../../components/index.js';
+import { useAction, useQuery } from '../../hooks/index.js';
+import { MailDialog } from './MailDialog.js';
+
+function TestMail({ from }: { from: string }) {
+  const [to, setTo] = useState('');
+  const [sentTo, setSentTo] = useState<string>();
+  const test = useAction(async () => {
+    setSentTo(undefined);
+    setSentTo(await invoke('mail.test', to || from));
+  });
+  return (
+    <form
+      className="stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        test.run();
+      }}
+    >
+      <Field label="Address for the test mail" hideLabel>
+        <div className="row">
+          <Input
+            placeholder={/<(.*)>/.exec(from)?.[1] ?? from}
+            value={to}
+            onChange={(event) => setTo(event.target.value)}
+          />
+          <Button type="submit" icon={Send} busy={test.busy}>
+            Send a test mail
+          </Button>
+        </div>
+      </Field>
+      <ErrorNotice error={test.error} />
+      {sentTo && <Notice tone="success">The mail server took the mail. Look for it at {sentTo}.</Notice>}
+    </form>
+  );
+}
+
+export function MailSection() {
+  const { data: mail, error, loading, reload } = useQuery('mail.get', undefined, ['config.changed']);
+  const [open, setOpen] = useState<'edit' | 'remove'>();
+  const close = () => setOpen(undefined);
+  return (
+    <SettingsSection
+      title="E-mail"
+      description="For name@example.com or @example.com. They get a sign-in link."
+    >
+      <ErrorNotice error={error} onRetry={reload} />
+      {mail ? (
+        <>
+          <SettingRow label={`${mail.host}:${mail.port}`} hint={`From ${mail.from}`}>
+            <IconButton icon={Pencil} label="Edit the mail server" onClick={() => setOpen('edit')} />
+            <IconButton icon={Trash2} label="Remove the mail server" onClick={() => setOpen('remove')} />
+          </SettingRow>
+          <TestMail key={JSON.stringify(mail)} from={mail.from} />
+        </>
+      ) : (
+        <SettingRow label="No mail server" hint="Any account that sends over SMTP will do.">
+          <Button size="small" disabled={loading} onClick={() => setOpen('edit')}>
+            Set up…
+          </Button>
+        </SettingRow>
+      )}
+      {open === 'edit' && <MailDialog saved={mail} onClose={close} />}
+      {open === 'remove' && (
+        <ConfirmDialog
+          danger
+          title="Remove the mail server?"
+          confirmLabel="Remove"
+          onConfirm={() => invoke('mail.remove')}
+          onClose={close}
+        >
+          <p>Links for e-mail addresses will open for no one until you set up mail again.</p>
+        </ConfirmDialog>
+      )}
+    </SettingsSection>
+  );
+}

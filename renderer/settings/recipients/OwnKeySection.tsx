@@ -1,0 +1,34 @@
+import { invoke } from '../../bridge.js';
+import { Button, CopyField, ErrorNotice, SettingRow, SettingsSection } from '../../components/index.js';
+import { useAction, useQuery } from '../../hooks/index.js';
+
+export function OwnKeySection() {
+  const { data, error, reload } = useQuery('keys.list', undefined, ['store.changed']);
+  const create = useAction(() => invoke('keys.create', { use: 'identity' }));
+  const own = data?.keys.filter(({ use, hasSecret }) => use === 'identity' && hasSecret);
+  return (
+    <SettingsSection
+      title="Public keys"
+      description="For pez… or did:key:…. It needs only HTTPS, and they download with “lapse get”."
+    >
+      <ErrorNotice error={error ?? create.error} onRetry={error && reload} />
+      {own?.length === 0 && (
+        <SettingRow label="Your own key" hint="Lets others make links that only you can open.">
+          <Button size="small" busy={create.busy} onClick={() => create.run()}>
+            Make a key
+          </Button>
+        </SettingRow>
+      )}
+      {own?.map(({ name, pez = '', didKey = '' }) => (
+        <div key={name} className="stack recipients-key">
+          <SettingRow
+            label={own.length > 1 ? `Your key ${name}` : 'Your own key'}
+            hint="Give either form to a sender. Neither is a secret."
+          />
+          <CopyField iconOnly text={pez} label={`Copy the pez form of ${name}`} />
+          <CopyField iconOnly text={didKey} label={`Copy the did:key form of ${name}`} />
+        </div>
+      ))}
+    </SettingsSection>
+  );
+}
