@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import formBody from '@fastify/formbody';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { allowCallbackPages } from './auth/cors.js';
 import type { ServerContext } from './context.js';
 import { goneWithoutReason } from './gone.js';
 import { COMMON_HEADERS, refusalAnswer } from './http/answer.js';
@@ -44,8 +45,11 @@ export async function createHandler(context: ServerContext): Promise<Handler> {
     // Some proxies take their prefix off, and some pass it on.
     const prefix = pathPrefix(tunnel ? tunnel.url : context.lapse.config.public_url);
     if (prefix && url.startsWith(prefix) && segments.has(firstSegment(url.slice(prefix.length)))) {
+      // Fastify's name for the path as it came, which an API token signs.
+      Object.assign(request, { originalUrl: url });
       request.url = url = url.slice(prefix.length);
     }
+    if (allowCallbackPages(context.lapse.config, request, response)) return;
     if (url.length > LIMITS.urlBytes) {
       refuse(
         request,

@@ -11,6 +11,7 @@ import { isInside, resolveWithin } from '../core/shares/within.js';
 import { fileContent } from './content/file.js';
 import type { Content, CrcCache } from './content/types.js';
 import { zipContent } from './content/zip.js';
+import { Gather } from './gather.js';
 import { nothingHere, Refusal } from './http/refusal.js';
 
 const ENTRIES_PER_TURN = 5000;
@@ -31,6 +32,7 @@ function fileMissing(name: string): Refusal {
 
 /** Finds what a link serves, as it is on disk now. */
 export class Contents {
+  readonly #gather = new Gather<Content>();
   readonly #layingOut = new Map<string, Promise<Content>>();
   /** A big folder's layout is tens of megabytes, so the transfers of one version share it. */
   readonly #zips = new Map<string, WeakRef<Content>>();
@@ -43,7 +45,14 @@ export class Contents {
   ) {}
 
   /** The link's file or zip; with `index`, that file of its folder. */
-  async of(link: Link, index?: number): Promise<Content> {
+  of(link: Link, index?: number): Promise<Content> {
+    // Two root links may have one id.
+    return this.#gather.share(`${link.id} ${index ?? ''} ${link.paths[0] ?? ''}`, () =>
+      this.#find(link, index),
+    );
+  }
+
+  async #find(link: Link, index?: number): Promise<Content> {
     const { name, path } =
       index === undefined ? { name: link.name, path: link.paths[0] ?? '' } : this.#entry(link, index);
     try {

@@ -49,6 +49,11 @@ export class Downloads {
     return (this.#running.get(grant.id)?.progress ?? new Progress(grant.progress)).versionOf(index);
   }
 
+  /** Whether a finished grant asks again for what it has had, which changes nothing worth a write. */
+  isRepeat(grant: Grant, index: number, { version }: Content): boolean {
+    return grant.finishedAt !== null && this.versionOf(grant, index) === version;
+  }
+
   /** Call it with a grant that was read in the same turn. Throws if a limited link's store cannot take the note. */
   begin(link: Link, grant: Grant, request: Request): Leg {
     const { index, content } = request;
@@ -59,8 +64,7 @@ export class Downloads {
       running: new Set(),
     };
     const { progress } = download;
-    // A repeat on a finished grant changes nothing worth a write.
-    const repeat = grant.finishedAt !== null && progress.versionOf(index) === content.version;
+    const repeat = this.isRepeat(grant, index, content);
     const saveIfDue = () => {
       const matters = !repeat || isGuarded(link);
       if (matters && this.lapse.now() - download.grant.seenAt >= SAVE_EVERY_MS) this.#trySave(download);

@@ -10,8 +10,8 @@ import { type DeliveryPlan, planDelivery } from '../delivery/plan.js';
 import { sendContent } from '../delivery/send.js';
 import { gone, goneWithoutReason, refuseIfClosed } from '../gone.js';
 import { isPastGrace, spendGrant } from '../grants/issue.js';
+import { type FoundGrant, GrantLookup } from '../grants/lookup.js';
 import { WHOLE } from '../grants/progress.js';
-import type { OpenedGrant } from '../grants/tokens.js';
 import { nothingHere, Refusal } from '../http/refusal.js';
 
 /** The name is there for the client to save by. The grant alone, with a folder's file number, says what is sent. */
@@ -27,7 +27,11 @@ export class FileRoute {
   /** When each preview of a guarded link was last used. A preview has no row. */
   readonly #previewsSeen = new LRUCache<string, number>({ max: 1000 });
 
-  constructor(private readonly context: ServerContext) {}
+  readonly #grants: GrantLookup;
+
+  constructor(private readonly context: ServerContext) {
+    this.#grants = new GrantLookup(context.lapse, context.grantTokens);
+  }
 
   async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { context } = this;
@@ -37,7 +41,7 @@ export class FileRoute {
     }
     const [, token, number] = FILE_PATH.exec(url) ?? [];
     if (token === undefined) throw nothingHere();
-    const opened = await context.grantTokens.open(token);
+    const opened = await this.#grants.find(token);
     if (!opened || opened.kind === 'unlock') throw goneWithoutReason();
 
     await context.noting(opened.link, request, async () => {
@@ -49,11 +53,10 @@ export class FileRoute {
   }
 
   /** A grant is checked against its link on every request. */
-  #admit({ link, id, kind, issuedAt, current }: OpenedGrant): void {
+  #admit({ link, id, kind, issuedAt, current, row: grant }: FoundGrant): void {
     const { lapse, downloads } = this.context;
     const now = lapse.now();
     refuseIfClosed(link, now);
-    const grant = kind === 'download' ? lapse.store.grants.get(id) : undefined;
     if (grant ? isPastGrace(link, grant, now) : linkState(link, now) === 'used-up') throw gone('used-up');
     if (!current || (kind === 'preview' && link.maxDownloads !== null)) throw gone('lapsed');
     if (!isGuarded(link) || downloads.isRunning(id)) return;
@@ -65,13 +68,15 @@ export class FileRoute {
   async #deliver(
     request: IncomingMessage,
     response: ServerResponse,
-    opened: OpenedGrant,
+    opened: FoundGrant,
     content: Content,
     index: number,
   ): Promise<void> {
     const { lapse, downloads } = this.context;
     const preview = opened.kind === 'preview';
-    let grant = preview ? undefined : lapse.store.grants.get(opened.id);
+    // A repeat adds nothing to its row. Any other request does, so it needs the row as it is in this very turn.
+    const repeat = opened.row && downloads.isRepeat(opened.row, index, content);
+    let grant = preview || repeat ? opened.row : lapse.store.grants.get(opened.id);
     const startedVersion =
       (grant && downloads.versionOf(grant, index)) ?? (index === WHOLE ? opened.version : undefined);
     const plan = planDelivery(request.method ?? '', request.headers, content, {
@@ -86,8 +91,8 @@ export class FileRoute {
     if (plan.ranges.length === 0) return sendContent(response, content, plan, { onSent: () => undefined });
 
     // A grant that a HEAD or another server gave out is counted at its first byte.
-    const client = { ...this.context.visitOf(request).client, caller: opened.caller };
-    if (!preview) grant ??= spendGrant(lapse, { ...opened.link, size: content.size }, opened.id, client);
+    const client = () => ({ ...this.context.visitOf(request).client, caller: opened.caller });
+    if (!preview) grant ??= spendGrant(lapse, { ...opened.link, size: content.size }, opened.id, client());
     await this.#transfer(response, { opened, grant, content, index, plan, client });
   }
 
@@ -104,7 +109,15 @@ export class FileRoute {
     const ended = transfers.add({
       link,
       view: () => ({
-        ...{ linkId: link.id, grantId: grant?.id, name: content.name, client, sent, length, startedAt },
+        ...{
+          linkId: link.id,
+          grantId: grant?.id,
+          name: content.name,
+          client: client(),
+          sent,
+          length,
+          startedAt,
+        },
         received: leg?.received() ?? sent,
         size: content.size,
       }),
@@ -133,10 +146,11 @@ export class FileRoute {
 }
 
 interface Delivery {
-  opened: OpenedGrant;
+  opened: FoundGrant;
   grant: Grant | undefined;
   content: Content;
   index: number;
   plan: DeliveryPlan;
-  client: Client;
+  /** Worked out only when needed, which a short repeat never is. */
+  client: () => Client;
 }
