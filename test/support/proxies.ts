@@ -3,11 +3,8 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { isListening, scratchFolder, startProgram } from './scratch.js';
 
-/**
- * Real nginx on `port`, passing `/files/` to `upstream` as docs/reach.md sets it up.
- * `strip` takes the prefix off on the way; `tls` is a certificate's files.
- */
-export async function startNginx({ port, upstream, strip, tls }) {
+/** Real nginx with `block` inside its `http { }`, which must listen on `port`. */
+export async function runNginx(port, block) {
   const folder = scratchFolder();
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (use) => `${use}_temp_path ${use};`,
@@ -17,19 +14,30 @@ export async function startNginx({ port, upstream, strip, tls }) {
     `daemon off; master_process off; pid nginx.pid; events {}
     http {
       access_log off; ${temporary.join(' ')}
-      server {
-        listen 127.0.0.1:${port} ${tls ? `ssl; ssl_certificate ${tls.cert}; ssl_certificate_key ${tls.key}` : ''};
-        location /files/ {
-          proxy_pass http://127.0.0.1:${upstream}${strip ? '/' : ''};
-          proxy_http_version 1.1;
-          proxy_buffering off;
-          proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-          proxy_set_header X-Forwarded-Proto $scheme;
-        }
-      }
+      ${block}
     }`,
   );
   await listening(port, startProgram('/usr/sbin/nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr']));
+}
+
+/**
+ * nginx on `port`, passing `/files/` to `upstream` as docs/reach.md sets it up.
+ * `strip` takes the prefix off on the way; `tls` is a certificate's files.
+ */
+export function startNginx({ port, upstream, strip, tls }) {
+  return runNginx(
+    port,
+    `server {
+      listen 127.0.0.1:${port} ${tls ? `ssl; ssl_certificate ${tls.cert}; ssl_certificate_key ${tls.key}` : ''};
+      location /files/ {
+        proxy_pass http://127.0.0.1:${upstream}${strip ? '/' : ''};
+        proxy_http_version 1.1;
+        proxy_buffering off;
+        proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
+        proxy_set_header X-Forwarded-Proto $scheme;
+      }
+    }`,
+  );
 }
 
 /** The same with real Caddy. */
