@@ -31,7 +31,7 @@ describe.runIf(isLinux)('the app on a desktop with a tray', () => {
     app.electron.evaluate(({ app }) => app.getAppMetrics().filter(({ type }) => type === 'Tab').length);
   const closeWindow = () =>
     app.electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].close());
-  const clickTray = (mouseButton) => xdotool('mousemove', '1494', '16', 'click', mouseButton);
+  const clickTray = (mouseButton) => xdotool('mousemove', '1583', '16', 'click', mouseButton);
 
   /** Opens the real menu, and picks the nth of the items that can be picked, or the nth from the end. */
   async function pickFromTray(position) {
