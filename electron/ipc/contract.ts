@@ -2,8 +2,10 @@ import type { z } from 'zod';
 import { appCalls } from './app.js';
 import { configCalls } from './config.js';
 import { inspectCalls } from './inspect.js';
+import { issuerCalls } from './issuers.js';
 import { keyCalls } from './keys.js';
 import { linkCalls } from './links.js';
+import { mailCalls } from './mail.js';
 import { reachCalls } from './reach.js';
 import { shareCalls } from './share.js';
 import { teamCalls } from './team.js';
@@ -13,8 +15,10 @@ export const calls = {
   ...appCalls,
   ...configCalls,
   ...inspectCalls,
+  ...issuerCalls,
   ...keyCalls,
   ...linkCalls,
+  ...mailCalls,
   ...reachCalls,
   ...shareCalls,
   ...teamCalls,

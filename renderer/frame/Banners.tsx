@@ -1,6 +1,7 @@
 import { invoke } from '../bridge.js';
 import { Button, Notice, toastError } from '../components/index.js';
 import { useNavigate, useStatus } from '../hooks/index.js';
+import { MailFailureNotice } from '../settings/recipients/MailFailureNotice.js';
 import type { View } from './Tabs.js';
 
 /** What keeps links from opening, and what the sender must know once. Inspect needs none of it. */
@@ -58,6 +59,7 @@ export function Banners({ view }: { view: View }) {
               The tunnel is down, so links do not open from the internet.
             </Notice>
           )}
+          <MailFailureNotice />
           {reach.notice && <Notice tone="warning">{reach.notice}</Notice>}
           {notices.map(({ id, text }) => (
             <Notice

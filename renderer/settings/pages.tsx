@@ -14,6 +14,7 @@ import { ChecksPanel } from './ChecksPanel.js';
 import { GeneralPanel } from './GeneralPanel.js';
 import { KeysPanel } from './keys/KeysPanel.js';
 import { NetworkPanel } from './network/NetworkPanel.js';
+import { RecipientsPanel } from './recipients/RecipientsPanel.js';
 
 interface SettingsPage {
   id: SettingsPageId;
@@ -50,7 +51,7 @@ export const PAGES: [SettingsPage, ...SettingsPage[]] = [
     title: 'Recipients',
     summary: 'E-mail, single sign-on, public keys',
     icon: Users,
-    panels: [],
+    panels: [RecipientsPanel],
   },
   {
     id: 'team',

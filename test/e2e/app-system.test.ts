@@ -44,7 +44,10 @@ describe.runIf(isLinux)('the app on a desktop with a tray', () => {
 
   beforeAll(async () => {
     desktop = await startDesktop({ tray: true });
-    desktop.spawn('dunst', ['-config', makeFile(desktop, 'dunstrc', '[global]\norigin = bottom-left\n')]);
+    desktop.spawn('dunst', [
+      '-config',
+      makeFile(desktop, 'dunstrc', '[unseen]\nsummary = "*"\nskip_display = yes\n'),
+    ]);
     const monitor = desktop.spawn('dbus-monitor', ['member=Notify']);
     monitor.stdout.on('data', (text) => (notifications += text));
     app = await desktop.launchApp({ args: [makeFile(desktop, 'R&D <b>.txt')] });
