@@ -15,6 +15,7 @@ import { Gather } from './gather.js';
 import { nothingHere, Refusal } from './http/refusal.js';
 
 const ENTRIES_PER_TURN = 5000;
+const MANY_FILES = 5000;
 const CHECKSUM_WRITE_MS = 1000;
 
 function fileMissing(name: string): Refusal {
@@ -109,9 +110,18 @@ export class Contents {
   }
 
   #zip(link: Link): Promise<Content> {
-    let zip = this.#layingOut.get(link.id);
-    if (!zip)
-      this.#layingOut.set(link.id, (zip = this.#layOut(link).finally(() => this.#layingOut.delete(link.id))));
+    const underWay = this.#layingOut.get(link.id);
+    if (underWay) return underWay;
+    const started = performance.now();
+    const zip = this.#layOut(link);
+    this.#layingOut.set(link.id, zip);
+    const forget = () => this.#layingOut.delete(link.id);
+    // A big folder's layout also serves the request that follows the redirect. Its files are checked as they are read.
+    zip.then(() => {
+      const took = performance.now() - started;
+      if (link.fileCount > MANY_FILES) setTimeout(forget, took).unref();
+      else forget();
+    }, forget);
     return zip;
   }
 

@@ -3,7 +3,7 @@ const SMALL_BYTES = 64 * 2 ** 10;
 /** Large buffers in use at once. A slow client keeps its buffer for long, so those beyond get small ones. */
 const MAX_LARGE = 128;
 /** Unused buffers kept of each size. */
-const MAX_SPARE = 16;
+const MAX_SPARE = 64;
 
 /** Lends buffers for one piece of a transfer. Nobody ever waits for one, so slow clients cannot starve the others. */
 export class BufferPool {

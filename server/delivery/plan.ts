@@ -52,7 +52,7 @@ export function planDelivery(
   if (ranges && changed && !vouched && ranges[0]?.start !== 0) return refusal(412);
   if (ranges?.length === 0) return refusal(416, { 'content-range': `bytes */${content.size}` });
 
-  const head = describe(content, options.inline);
+  const head = describe(content, options.inline, headers['user-agent']);
   if (ranges) return partial(content, ranges, head);
   head['content-length'] = content.size;
   return { status: 200, headers: head, ranges: method === 'HEAD' ? [] : [{ start: 0, end: content.size }] };
@@ -70,11 +70,11 @@ function wantedRanges(
 }
 
 /** Content-Length must be added after these: Node re-encodes a Content-Disposition that follows it. */
-function describe(content: Content, inline: boolean): OutgoingHttpHeaders {
+function describe(content: Content, inline: boolean, agent?: string): OutgoingHttpHeaders {
   const shown = inline && (previewKind(content.name) ?? 'text') !== 'text';
   return {
     'content-type': content.type,
-    'content-disposition': disposition(shown ? 'inline' : 'attachment', content.name),
+    'content-disposition': disposition(shown ? 'inline' : 'attachment', content.name, agent),
     'accept-ranges': 'bytes',
     etag: entityTag(content),
     'last-modified': content.modified.toUTCString(),

@@ -9,6 +9,10 @@ export const LIMITS = {
   requestMs: 30 * SECOND,
   /** Longer than the minute for which proxies keep an idle connection. */
   keepAliveMs: 72 * SECOND,
+  /** With no byte moving either way. A download has its own, shorter limit. */
+  silenceMs: 2 * MINUTE,
+  /** Requests on one connection that have not been answered yet. */
+  pipelined: 32,
   connections: 8192,
   connectionsPerAddress: 1024,
   linkRequests: { count: 3000, windowMs: MINUTE },

@@ -33,12 +33,14 @@ export async function listen(handler: RequestListener, options: ListenOptions): 
     keepAliveTimeout: LIMITS.keepAliveMs,
   };
   const { tls } = options;
+  const bounded = boundPipelining(handler);
   const server: Server = tls
     ? createHttpsServer(
         { ...settings, cert: tls.cert, key: tls.key, handshakeTimeout: LIMITS.requestMs },
-        handler,
+        bounded,
       )
-    : createHttpServer(settings, handler);
+    : createHttpServer(settings, bounded);
+  server.timeout = LIMITS.silenceMs;
   server.maxConnections = LIMITS.connections;
   const sockets = trackConnections(server, options.isProxy);
 
@@ -73,6 +75,23 @@ export async function listen(handler: RequestListener, options: ListenOptions): 
     cutConnections() {
       for (const socket of sockets) socket.destroy();
     },
+  };
+}
+
+/** Node stops reading requests only while answers pile up, and a download writes nothing until its turn comes. */
+function boundPipelining(handler: RequestListener): RequestListener {
+  const queues = new WeakMap<Socket, { waiting: number }>();
+  return (request, response) => {
+    if (!response.socket) {
+      const queue = queues.get(request.socket) ?? { waiting: 0 };
+      queues.set(request.socket, queue);
+      if (++queue.waiting >= LIMITS.pipelined) {
+        request.socket.destroy();
+        return;
+      }
+      response.once('socket', () => queue.waiting--);
+    }
+    handler(request, response);
   };
 }
 

@@ -31,10 +31,18 @@ export async function download(pid: number, url: string, size: number, clients =
 }
 
 /** Requests `url` over 32 connections, and fails if any request does. */
-export async function hammer(pid: number, url: string, seconds: number) {
+export async function hammer(pid: number, url: string, seconds: number, script?: string) {
   const pids = family(pid);
   const cpuBefore = cpuMs(pids);
-  const output = await run('wrk', ['-t1', '-c32', `-d${seconds}s`, '--timeout', '10s', url]);
+  const output = await run('wrk', [
+    '-t1',
+    '-c32',
+    `-d${seconds}s`,
+    '--timeout',
+    '10s',
+    ...(script ? ['-s', script] : []),
+    url,
+  ]);
   if (/Non-2xx|Socket errors/.test(output)) throw new Error(`Some requests failed:\n${output}`);
   const count = Number(/(\d+) requests in/.exec(output)?.[1]);
   return {

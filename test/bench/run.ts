@@ -5,6 +5,7 @@ import { bundle } from '../../build/bundle.js';
 import { Bench } from './bench.js';
 import { missed } from './report.js';
 import { drop, idle, start } from './rows/app.js';
+import { folder, links, scroll } from './rows/many.js';
 import { memory, slow } from './rows/memory.js';
 import { large, small, zip } from './rows/speed.js';
 import { SERVERS } from './servers.js';
@@ -16,6 +17,9 @@ const ROWS: Record<string, [title: string, measure: (bench: Bench) => Promise<vo
   zip: ['The zip of 1 GiB in 100 files', zip],
   memory: ['Server memory, 10 GiB against 1 GiB', memory],
   slow: ['Server memory, 200 slow clients', slow],
+  links: ['100,000 links stored, against 100', links],
+  scroll: ['Scrolling 100,000 links', scroll],
+  folder: ['A folder of 100,000 files', folder],
   drop: ['Drop to link on the clipboard', drop],
   start: ['Start to a usable window', start],
   idle: ['Idle in the tray', idle],

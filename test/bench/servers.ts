@@ -21,14 +21,17 @@ function shareWith(env: NodeJS.ProcessEnv) {
     JSON.parse(await run(process.execPath, [CLI, 'share', path, '--expires', '1h', '--json'], env)).url;
 }
 
-export async function startLapse(bench: Bench, home = bench.scratch('home')): Promise<Server> {
-  const env = {
+export function homeEnv(home: string) {
+  return {
     PATH: process.env.PATH,
     LAPSE_HOME: home,
     LAPSE_KEYSTORE: 'file',
     LAPSE_HOST: '127.0.0.1',
     LAPSE_PORT: '0',
   };
+}
+
+export async function startLapse(bench: Bench, env = homeEnv(bench.scratch('home'))): Promise<Server> {
   const { profile } = bench.settings;
   const flags = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`] : [];
   const server = bench.start(process.execPath, [...flags, CLI, 'serve', '--json'], env);

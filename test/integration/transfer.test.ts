@@ -2,10 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { get } from 'node:http';
-import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
 import { finished } from 'node:stream/promises';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { fileContent } from '../../server/content/file.js';
 import {
   GiB,
@@ -18,6 +17,7 @@ import {
   tree,
   zipOf,
 } from '../support/content.js';
+import { rawClient } from '../support/sockets.js';
 
 const REQUEST = 'GET / HTTP/1.1\r\nHost: localhost\r\n\r\n';
 const onLinux = process.platform === 'linux';
@@ -27,13 +27,7 @@ const serveBytes = (bytes) => serveFile(join(tree({ a: bytes }), 'a'));
 const largeFile = () => sparseFile(join(tree(), 'large'), GiB);
 const outcomes = (server) => server.transfers.map(({ outcome }) => outcome);
 
-/** Sends `text` and reads nothing. */
-function stalledClient(port, text = REQUEST) {
-  const socket = connect(port, '127.0.0.1').on('error', () => {});
-  onTestFinished(() => socket.destroy());
-  socket.write(text);
-  return socket;
-}
+const stalledClient = (port, text = REQUEST) => rawClient(port, text);
 
 describe('a transfer', () => {
   test.each([0, 1, 65_536, 65_537, 3 * MiB + 1])('of %i bytes arrives whole and is counted', async (size) => {

@@ -111,3 +111,14 @@ export const UNPACKERS = {
   '7z': (zip) => ['7z', ['x', '-bd', zip]],
   python: (zip) => ['python3', ['-m', 'zipfile', '-e', zip, '.']],
 };
+
+/** Names that every system can store, and that a header or a URL could get wrong. */
+export const AWKWARD_NAMES = [
+  'plain name (1).txt',
+  'résumé ñ.txt',
+  '日本語 🎉.txt',
+  'تقرير.txt',
+  "it's a; b, c=d & e+f #1.txt",
+  '100% a%20b.txt',
+  `${'é'.repeat(100)}.txt`,
+];
