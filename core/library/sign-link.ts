@@ -78,5 +78,8 @@ function expiryOf({ expiresIn, expireAt }: LinkToSign, now: number): number {
   const length = typeof expiresIn === 'string' ? parseDuration(expiresIn) : Number(expiresIn) * SECOND;
   const time = expireAt === undefined ? now + length : new Date(expireAt).getTime();
   if (time > now && time <= LATEST_TIME) return time;
-  throw new LapseError('invalid_time', 'The expiry is not between now and the year 9999. Choose one that is.');
+  throw new LapseError(
+    'invalid_time',
+    'The expiry is not between now and the year 9999. Choose one that is.',
+  );
 }

@@ -32,7 +32,10 @@ export async function verifyLink(linkOrToken: string, options: VerifyLinkOptions
     typeof linkOrToken === 'string' &&
     (await verifyLinkToken(tokenOf(linkOrToken.replace(/^\/resource\//, '')), key));
   if (!claims) {
-    throw new LapseError('invalid_token', 'This is not a link that the secret signed. Check that it is whole.');
+    throw new LapseError(
+      'invalid_token',
+      'This is not a link that the secret signed. Check that it is whole.',
+    );
   }
   const { id, file, user, expiresAt, notBefore } = claims;
   const now = options.now?.getTime() ?? Date.now();
