@@ -4,26 +4,27 @@ import type { CreatedToken } from '../../core/inspect/create.js';
 import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../../core/inspect/report.js';
 import { DAY, HOUR, MINUTE } from '../../core/time.js';
 import { formatSpan } from '../../core/format.js';
+import type { KeyText } from '../../core/keys/secret.js';
 import { isHmac } from '../../core/tokens/algorithms.js';
 import { invoke } from '../bridge.js';
 import { Button, CopyButton, ErrorNotice, Field, IconButton, Select, TextArea } from '../components/index.js';
 import { useAction, useQuery } from '../hooks/index.js';
-import { KeyField, NO_KEY, OpenKeyFile, type TypedKey } from './KeyField.js';
+import { KeyField, NO_KEY, OpenKeyFile } from './KeyField.js';
 import { Notes } from './Notes.js';
 
 const LIFETIMES = [5 * MINUTE, HOUR, DAY, 30 * DAY];
 const FIRST_CLAIMS = '{\n  "sub": "user-42",\n  "aud": "my-api"\n}';
 
-function randomSecret(alg: string): TypedKey {
+function randomSecret(alg: string): KeyText {
   const bytes = crypto.getRandomValues(new Uint8Array(Number(alg.slice(2)) / 8));
   return { text: btoa(String.fromCharCode(...bytes)), encoding: 'base64' };
 }
 
 /** Signs only when asked to. A token is taken off the screen as soon as the form no longer describes it. */
-export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) => void }) {
+export function CreateTab({ onRead }: { onRead: (token: string, key: KeyText) => void }) {
   const [alg, setAlg] = useState<SigningAlgorithm>('HS256');
   const [claims, setClaims] = useState(FIRST_CLAIMS);
-  const [lifetime, setLifetime] = useState(HOUR);
+  const [chosenLifetime, setLifetime] = useState(HOUR);
   const [storedName, setStoredName] = useState('');
   const [typed, setTyped] = useState(NO_KEY);
   const [made, setMade] = useState<CreatedToken & { from: string }>();
@@ -35,6 +36,8 @@ export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) =
   const stored = fitting.find(({ name }) => name === storedName);
   const typesKey = alg !== 'none' && !stored;
   const key = stored ? { stored: stored.name } : typesKey && typed.text !== '' ? typed : undefined;
+  const hasExp = /"exp"\s*:/.test(claims);
+  const lifetime = hasExp ? 0 : chosenLifetime;
   const order = { alg, claims, key, lifetimeMs: lifetime || undefined };
   const from = JSON.stringify(order);
   const sign = useAction(async () => setMade({ ...(await invoke('inspect.create', order)), from }));
@@ -64,7 +67,11 @@ export function CreateTab({ onRead }: { onRead: (token: string, key: TypedKey) =
             </Select>
           </Field>
           <Field label="Expires">
-            <Select value={lifetime} onChange={(event) => setLifetime(Number(event.target.value))}>
+            <Select
+              disabled={hasExp}
+              value={lifetime}
+              onChange={(event) => setLifetime(Number(event.target.value))}
+            >
               {LIFETIMES.map((ms) => (
                 <option key={ms} value={ms}>
                   In {formatSpan(ms)}
@@ -122,7 +129,7 @@ const reveal = (element: HTMLElement | null) => element?.scrollIntoView({ block:
 
 function Result({ made, onRead }: { made: CreatedToken; onRead: () => void }) {
   return (
-    <div className="stack" ref={reveal}>
+    <div className="stack inspect-result" ref={reveal}>
       <section className="card inspect-card" aria-label="Your token">
         <div className="row inspect-card-head">
           <h2 className="grow">Your token</h2>

@@ -1,8 +1,10 @@
 import { PenLine, ScanSearch } from 'lucide-react';
 import { useState } from 'react';
+import type { KeyText } from '../../core/keys/secret.js';
 import { Segmented } from '../components/index.js';
 import { CreateTab } from './CreateTab.js';
-import { NO_KEY, type TypedKey } from './KeyField.js';
+import { EXAMPLE_KEY } from './example.js';
+import { NO_KEY } from './KeyField.js';
 import { ReadTab } from './ReadTab.js';
 import './inspect.css';
 
@@ -18,7 +20,8 @@ export function InspectView({ handed }: { handed?: { text: string } }) {
   const [key, setKey] = useState(NO_KEY);
   const [taken, setTaken] = useState(handed);
 
-  function read(next: string, nextKey: TypedKey = key): void {
+  // A key is kept for the next token, but the example's would only make that one look forged.
+  function read(next: string, nextKey: KeyText = key === EXAMPLE_KEY ? NO_KEY : key): void {
     setText(next);
     setKey(nextKey);
     setTab('read');
@@ -33,7 +36,7 @@ export function InspectView({ handed }: { handed?: { text: string } }) {
     <div className="page inspect">
       <Segmented label="Inspector" options={TABS} value={tab} onChange={setTab} />
       <div className="inspect-tab" hidden={tab !== 'read'}>
-        <ReadTab text={text} onText={setText} typedKey={key} onKey={setKey} />
+        <ReadTab text={text} onText={read} typedKey={key} onKey={setKey} />
       </div>
       <div className="inspect-tab" hidden={tab !== 'create'}>
         <CreateTab onRead={read} />

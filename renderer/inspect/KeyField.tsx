@@ -1,21 +1,16 @@
 import { FolderOpen } from 'lucide-react';
 import type { ComponentProps, ReactNode } from 'react';
 import { isLapseError } from '../../core/errors.js';
-import type { SecretEncoding } from '../../core/keys/secret.js';
+import type { KeyText, SecretEncoding } from '../../core/keys/secret.js';
 import { invoke } from '../bridge.js';
 import { IconButton, Select, TextArea, toastError } from '../components/index.js';
 import './key-field.css';
 
-export interface TypedKey {
-  text: string;
-  encoding: SecretEncoding;
-}
-
-export const NO_KEY: TypedKey = { text: '', encoding: 'text' };
+export const NO_KEY: KeyText = { text: '', encoding: 'text' };
 
 interface KeyFieldProps extends Omit<ComponentProps<typeof TextArea>, 'value' | 'onChange' | 'children'> {
-  value: TypedKey;
-  onChange: (key: TypedKey) => void;
+  value: KeyText;
+  onChange: (key: KeyText) => void;
   /** Whether a secret fits here, so that its encoding is worth asking for. */
   secret: boolean;
   /** Buttons at the end of the row. */
@@ -52,7 +47,7 @@ export function KeyField({ value, onChange, secret, children, ...area }: KeyFiel
   );
 }
 
-export function OpenKeyFile({ onKey }: { onKey: (key: TypedKey) => void }) {
+export function OpenKeyFile({ onKey }: { onKey: (key: KeyText) => void }) {
   const open = () =>
     invoke('inspect.openKeyFile').then(onKey, (error: unknown) => {
       if (!isLapseError(error, 'cancelled')) toastError(error);

@@ -2,6 +2,7 @@ import { ScanSearch, SearchX, X } from 'lucide-react';
 import { useState } from 'react';
 import { MAX_TEXT_LENGTH, type Inspection } from '../../core/inspect/report.js';
 import { formatName } from '../../core/inspect/wording.js';
+import type { KeyText } from '../../core/keys/secret.js';
 import { invoke } from '../bridge.js';
 import {
   Badge,
@@ -14,7 +15,8 @@ import {
 } from '../components/index.js';
 import { useQuery } from '../hooks/index.js';
 import { BodyCheck } from './BodyCheck.js';
-import { NO_KEY, type TypedKey } from './KeyField.js';
+import { EXAMPLE_CLAIMS, EXAMPLE_KEY } from './example.js';
+import { NO_KEY } from './KeyField.js';
 import { LinkCard } from './LinkCard.js';
 import { Notes } from './Notes.js';
 import { PartCard } from './PartCard.js';
@@ -23,14 +25,11 @@ import { SignatureVerdict, TimeVerdict } from './Verdicts.js';
 import { VerifyKey } from './VerifyKey.js';
 import { useFetchedKeys } from './useFetchedKeys.js';
 
-const EXAMPLE_KEY: TypedKey = { text: 'an example secret that is long enough', encoding: 'text' };
-const EXAMPLE_CLAIMS = { iss: 'lapse-example', sub: 'user-42', aud: 'reports', roles: ['reader', 'editor'] };
-
 interface ReadTabProps {
   text: string;
   onText: (text: string) => void;
-  typedKey: TypedKey;
-  onKey: (key: TypedKey) => void;
+  typedKey: KeyText;
+  onKey: (key: KeyText) => void;
 }
 
 export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
@@ -91,7 +90,7 @@ export function ReadTab({ text, onText, typedKey, onKey }: ReadTabProps) {
                 error={data?.keyError}
               />
             </SignatureVerdict>
-            <TimeVerdict validity={report.validity} vouched={report.signature.verdict === 'valid'} />
+            <TimeVerdict report={report} />
             {report.bindsBody && <BodyCheck body={body} onBody={setBody} check={report.body} />}
           </section>
         )}

@@ -9,7 +9,7 @@ import {
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatRelative } from '../../core/format.js';
-import type { SignatureCheck, Validity } from '../../core/inspect/report.js';
+import type { Inspection, SignatureCheck } from '../../core/inspect/report.js';
 import { elapsedShare } from '../../core/inspect/timing.js';
 import { SIGNATURE_WORDS, timeWords, type Tone } from '../../core/inspect/wording.js';
 import { Tile } from '../components/index.js';
@@ -27,7 +27,7 @@ interface VerdictProps {
   icon: LucideIcon;
   tone: Tone;
   title: string;
-  reason: string;
+  reason: ReactNode;
   children?: ReactNode;
 }
 
@@ -66,28 +66,31 @@ export function SignatureVerdict({
   );
 }
 
-/** Follows the clock. Green is kept for a token whose signature is `vouched` for, lest it pass for valid at a glance. */
-export function TimeVerdict({ validity, vouched }: { validity: Validity; vouched: boolean }) {
+/** Follows the clock, so that a token expires before the reader's eyes. */
+export function TimeVerdict({ report }: { report: Inspection }) {
   const now = useNow();
-  const words = timeWords(validity, now);
-  const share = elapsedShare(validity, now);
-  const { issued, opens, expires } = validity;
+  const { title, tone, reason } = timeWords(report, now);
+  const { issued, opens } = report.validity;
+  const share = elapsedShare(report.validity, now);
   return (
     <Verdict
-      {...words}
       subject="Time"
-      icon={words.tone === 'danger' ? TimerOff : Clock}
-      tone={words.tone === 'success' && !vouched ? 'neutral' : words.tone}
-    >
-      {share !== undefined && (
-        <div className="inspect-life">
-          <progress aria-label="Time passed between issue and expiry" value={share} />
-          <span>
-            {issued === undefined ? 'Start' : 'Issued'} {formatRelative(issued ?? opens ?? now, now)}
+      icon={tone === 'danger' ? TimerOff : Clock}
+      title={title}
+      tone={tone}
+      reason={
+        share === undefined ? (
+          reason
+        ) : (
+          <span className="inspect-life">
+            <progress aria-label="Time passed between issue and expiry" value={share} />
+            <span>
+              {issued === undefined ? 'Valid from' : 'Issued'} {formatRelative(issued ?? opens ?? now, now)}.
+            </span>
+            <span>{reason}</span>
           </span>
-          <span>Expiry {formatRelative(expires ?? now, now)}</span>
-        </div>
-      )}
-    </Verdict>
+        )
+      }
+    />
   );
 }

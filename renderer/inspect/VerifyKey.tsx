@@ -1,16 +1,17 @@
 import { Globe } from 'lucide-react';
 import { plural } from '../../core/format.js';
 import type { Inspection } from '../../core/inspect/report.js';
+import type { KeyText } from '../../core/keys/secret.js';
 import { isHmac } from '../../core/tokens/algorithms.js';
 import { stringMember } from '../../core/tokens/exact-json.js';
 import { Button } from '../components/index.js';
-import { KeyField, OpenKeyFile, type TypedKey } from './KeyField.js';
+import { KeyField, OpenKeyFile } from './KeyField.js';
 import { isWebUrl, type FetchedKeys } from './useFetchedKeys.js';
 
 interface VerifyKeyProps {
   report: Inspection;
-  value: TypedKey;
-  onChange: (key: TypedKey) => void;
+  value: KeyText;
+  onChange: (key: KeyText) => void;
   remote: FetchedKeys;
   error?: string;
 }
@@ -25,9 +26,9 @@ export function VerifyKey({ report, value, onChange, remote, error }: VerifyKeyP
   const issuer = stringMember(payload?.json, 'iss') ?? '';
   const offersIssuer = value.text === '' && !isHmac(alg) && isWebUrl(issuer) && URL.canParse(issuer);
   const publicKeyHint =
-    format === 'multicipher' ? 'The key that you expect: pez… or did:key' : 'Public key, JWKS or issuer URL';
+    format === 'multicipher' ? 'Expected key: pez… or did:key' : 'Public key, JWKS or issuer URL';
 
-  function change(key: TypedKey): void {
+  function change(key: KeyText): void {
     remote.fetch.reset();
     onChange(key);
   }

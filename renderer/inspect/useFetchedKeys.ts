@@ -1,8 +1,8 @@
 import { useState } from 'react';
+import type { KeyText } from '../../core/keys/secret.js';
 import type { CallInput, CallOutput } from '../../electron/ipc/contract.js';
 import { invoke } from '../bridge.js';
 import { useAction, type Action } from '../hooks/useAction.js';
-import type { TypedKey } from './KeyField.js';
 
 export interface FetchedKeys {
   /** The key field holds a URL. */
@@ -18,7 +18,7 @@ export function isWebUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text);
 }
 
-export function useFetchedKeys(typed: TypedKey): FetchedKeys {
+export function useFetchedKeys(typed: KeyText): FetchedKeys {
   const [last, setLast] = useState<{ url: string; keys: CallOutput<'inspect.fetchKeys'> }>();
   const fetch = useAction(async (url: string) => {
     setLast(undefined);

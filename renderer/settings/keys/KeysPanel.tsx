@@ -8,6 +8,9 @@ import { KeyRow } from './KeyRow.js';
 import type { ListedKey } from './uses.js';
 import './keys.css';
 
+/** The key that signs comes first, and retired ones last. */
+const rank = ({ signsLinks, retiredAt }: ListedKey) => (signsLinks ? 0 : retiredAt === undefined ? 1 : 2);
+
 export function KeysPanel() {
   const { data, error, reload } = useQuery('keys.list', undefined, ['store.changed', 'config.changed']);
   const [dialog, setDialog] = useState<'new' | 'import'>();
@@ -40,9 +43,11 @@ export function KeysPanel() {
           <p className="muted">There are no keys yet. Lapse makes one for your first link.</p>
         ) : (
           <ul className="keys-list">
-            {data.keys.map((key) => (
-              <KeyRow key={key.name} listed={key} onChanged={reload} />
-            ))}
+            {data.keys
+              .toSorted((a, b) => rank(a) - rank(b))
+              .map((key) => (
+                <KeyRow key={key.name} listed={key} onChanged={reload} />
+              ))}
           </ul>
         )}
       </SettingsSection>

@@ -22,7 +22,7 @@ export const USES: Record<KeyUse, UseFacts> = {
   },
   inspect: {
     label: 'Inspecting',
-    hint: 'Is tried on tokens in the Inspect view, and trusted for nothing.',
+    hint: 'Verifies tokens in Inspect. Trusted for nothing else.',
     icon: ScanSearch,
     algorithms: ALGORITHMS,
   },
