@@ -1,9 +1,10 @@
 /** The ways that `inspect`, `sign` and `keys import` take keys and other files. */
 import { Option, type Command } from 'commander';
+import type { JWK } from 'jose';
 import { readSmallFile } from '../core/keys/key-file.js';
-import { keyFileText, MAX_KEY_BYTES } from '../core/keys/material.js';
-import type { SecretEncoding } from '../core/keys/secret.js';
-import { readStdin } from './terminal.js';
+import { keyFileText, MAX_KEY_BYTES, readKeysOrSecret } from '../core/keys/material.js';
+import type { KeyText } from '../core/keys/secret.js';
+import { readStdin, warn } from './terminal.js';
 
 export interface KeyFlags {
   secret?: string;
@@ -39,14 +40,22 @@ export function algorithmOption(names: readonly string[], description: string): 
   });
 }
 
-export async function keyTextOf(
-  flags: KeyFlags,
-): Promise<{ text: string; encoding: SecretEncoding } | undefined> {
+export async function keyTextOf(flags: KeyFlags): Promise<KeyText | undefined> {
   if (flags.secret !== undefined) return { text: flags.secret, encoding: 'text' };
   if (flags.secretBase64 !== undefined) return { text: flags.secretBase64, encoding: 'base64' };
   if (flags.secretHex !== undefined) return { text: flags.secretHex, encoding: 'hex' };
   if (flags.keyFile !== undefined) return keyFileText(await readInput(flags.keyFile, 'key', MAX_KEY_BYTES));
   return undefined;
+}
+
+/** Reads keys to sign with or to store. White space counts in a secret, but at its edge it is seldom meant. */
+export function keysOf({ text, encoding }: KeyText): JWK[] {
+  const keys = readKeysOrSecret(text, encoding);
+  const isEdged =
+    encoding === 'text' && text !== text.trim() && keys[0]?.k === Buffer.from(text).toString('base64url');
+  if (isEdged)
+    warn('The secret starts or ends with white space or a blank line, which counts as part of it.');
+  return keys;
 }
 
 /** Reads a file, or standard input for `-`. */

@@ -28,7 +28,7 @@ const TONES = {
   success: ['green', '✓'],
   danger: ['red', '✗'],
   warning: ['yellow', '!'],
-  neutral: ['gray', '?'],
+  neutral: ['gray', '○'],
 } as const;
 const BAR_WIDTH = 30;
 const MAX_ALIGNED_NAME = 20;
@@ -132,7 +132,7 @@ function verdictLines({ signature, validity, body, bindsBody, link }: Inspection
   const line = (label: string, { title, tone }: { title: string; tone: Tone }, reason: string) =>
     `${label.padEnd(11)}${styled(['bold', TONES[tone][0]], `${TONES[tone][1]} ${title}`)}  ${reason}`;
   const under = (text: string) => `${' '.repeat(11)}${text}`;
-  const time = timeWords(validity, now);
+  const time = timeWords({ validity, signature }, now);
   const lines = [
     line('Signature', SIGNATURE_WORDS[signature.verdict], signature.reason),
     line('Time', time, time.reason),

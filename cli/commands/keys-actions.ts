@@ -6,14 +6,14 @@ import { formatUtc } from '../../core/inspect/timing.js';
 import { exportPublic, exportSecret, type ExportFormat } from '../../core/keys/export.js';
 import type { Keyring } from '../../core/keys/keyring.js';
 import * as manage from '../../core/keys/manage.js';
-import { MAX_KEY_BYTES, readKeyFile } from '../../core/keys/material.js';
+import { keyFileText, MAX_KEY_BYTES } from '../../core/keys/material.js';
 import type { SecretEncoding } from '../../core/keys/secret.js';
 import type { KeyUse } from '../../core/keys/types.js';
 import { fileKeystoreNotice, keystoreOf } from '../../core/keys/vault.js';
 import type { Algorithm } from '../../core/tokens/algorithms.js';
 import { parsePublicId } from '../../core/tokens/multicipher-id.js';
 import { withLapse } from '../home.js';
-import { readInput } from '../key-input.js';
+import { keysOf, readInput } from '../key-input.js';
 import { print, printJson, printTable, tell, warn } from '../terminal.js';
 
 interface Flags {
@@ -136,7 +136,7 @@ async function keysToImport({ secretStdin, keyFile, publicKey, encoding }: Impor
   if (path === undefined)
     throw new LapseError('usage', 'The key is missing. Add --secret-stdin, --key-file or --public-key.');
   if (path === '-' && process.stdin.isTTY) tell('Paste the key, then press Enter and Ctrl-D.');
-  return readKeyFile(await readInput(path, 'key', MAX_KEY_BYTES), encoding);
+  return keysOf(keyFileText(await readInput(path, 'key', MAX_KEY_BYTES), encoding));
 }
 
 /** States the consequence, and goes on only with --yes or a yes at the terminal. */
@@ -172,7 +172,8 @@ function announce(verb: string, key: manage.KeyView, json?: boolean): void {
     `${verb} the ${key.alg} key "${key.name}" (use: ${key.use}).${key.signsLinks ? ' It signs new links.' : ''}`,
   );
   if (key.use === 'links' && !key.signsLinks) tell(`To sign new links with it: lapse keys use ${key.name}`);
-  if (key.use === 'identity') tell('Give either form to a sender, who shares with --for and it:');
+  if (key.use === 'identity')
+    tell('Give either form to whoever shares with you, for their --for or "Only for".');
   if (json) printJson(keyJson(key));
   else print(key.use === 'identity' ? [key.pez, key.didKey].join('\n') : key.name);
 }

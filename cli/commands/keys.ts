@@ -11,7 +11,7 @@ A key has one use:
   links     signs your links
   root      signs links into the --root folder; a team's backend may hold it too
   api       signs requests to the API
-  identity  proves who you are to "lapse get" a link made for you
+  identity  proves who you are when "lapse get" downloads a link made for you
   inspect   is tried by "lapse inspect", and trusted for nothing
 
 Examples:

@@ -1,12 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import { Option, type Command } from 'commander';
 import type { JWK } from 'jose';
 import { LapseError } from '../../core/errors.js';
 import { MAX_CLAIMS_BYTES, SIGNING_ALGORITHMS, type SigningAlgorithm } from '../../core/inspect/report.js';
-import { onlyKey, readKeysOrSecret } from '../../core/keys/material.js';
+import { onlyKey } from '../../core/keys/material.js';
 import { decodeText } from '../../core/text.js';
 import { parseWhen } from '../../core/time.js';
 import { withLapse } from '../home.js';
-import { addKeyFlags, algorithmOption, keyTextOf, readInput, type KeyFlags } from '../key-input.js';
+import { addKeyFlags, algorithmOption, keysOf, keyTextOf, readInput, type KeyFlags } from '../key-input.js';
 import { print, printJson, warn } from '../terminal.js';
 
 interface Flags extends KeyFlags {
@@ -70,12 +71,18 @@ async function run(flags: Flags): Promise<void> {
 async function readClaims(flag: string): Promise<string> {
   if (flag !== '-' && !flag.startsWith('@')) return flag;
   // UTF-16 takes two bytes for a character.
-  return decodeText(await readInput(flag.replace(/^@/, ''), 'claims', 2 * MAX_CLAIMS_BYTES));
+  const bytes = await readInput(flag.replace(/^@/, ''), 'claims', 2 * MAX_CLAIMS_BYTES);
+  const text = decodeText(bytes);
+  if (isUtf8(bytes) || !text.includes('\ufffd')) return text;
+  throw new LapseError(
+    'invalid_input',
+    'The claims are not in UTF-8, so some letters would be lost. Save them as UTF-8.',
+  );
 }
 
 async function readKey(flags: Flags): Promise<JWK | undefined> {
   const given = await keyTextOf(flags);
-  if (given) return onlyKey(readKeysOrSecret(given.text, given.encoding));
+  if (given) return onlyKey(keysOf(given));
   const name = flags.key;
   if (name === undefined) return undefined;
   const { labelledJwk } = await import('../../core/keys/manage.js');

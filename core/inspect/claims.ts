@@ -46,7 +46,7 @@ export function validityOf(decoded: Decoded): Validity {
   const claims = claimsOf(decoded);
   const names = ['exp', 'expireAt'].filter((name) => member(claims, name));
   const ends = names.flatMap((name) => timeClaim(claims, name) ?? []);
-  const cutOff = decoded.damage !== undefined && decoded.payload?.text !== undefined;
+  const cutOff = decoded.format !== 'jws' && decoded.payload?.text !== undefined;
   return {
     issued: timeClaim(claims, 'iat'),
     opens: timeClaim(claims, 'nbf'),

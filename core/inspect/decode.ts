@@ -87,8 +87,8 @@ function formatOf(alg: string | undefined, payload: Part | undefined, signature?
   if (alg === MULTICIPHER) return 'multicipher';
   const claims = claimsOf({ payload });
   if (['key', 'method', 'path'].every((name) => stringMember(claims, name))) return 'request-bound';
-  const cutOffClaims = signature === undefined && (payload?.text ?? '{').startsWith('{');
-  return claims || cutOffClaims ? 'jwt' : 'jws';
+  const brokenClaims = !payload || (payload.text?.startsWith(signature === undefined ? '{' : '{"') ?? false);
+  return claims || brokenClaims ? 'jwt' : 'jws';
 }
 
 function damageOf({ alg, header, payload }: Omit<Decoded, 'format'>, signature?: string): string | undefined {

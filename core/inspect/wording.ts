@@ -1,15 +1,6 @@
 /** The inspector's words, shared by the window and the CLI. */
 import { formatRelative, plural } from '../format.js';
-import type {
-  BodyCheck,
-  Claim,
-  Inspection,
-  OwnLink,
-  Part,
-  SignatureVerdict,
-  TokenFormat,
-  Validity,
-} from './report.js';
+import type { BodyCheck, Claim, Inspection, OwnLink, Part, SignatureVerdict, TokenFormat } from './report.js';
 import { timeVerdict } from './timing.js';
 
 export type Tone = 'success' | 'danger' | 'warning' | 'neutral';
@@ -44,11 +35,19 @@ export function formatName({ format, alg }: Pick<Inspection, 'format' | 'alg'>):
   return alg === undefined || format === 'multicipher' ? name : `${name} · ${brief(alg)}`;
 }
 
-export function timeWords(validity: Validity, now: number): { title: string; tone: Tone; reason: string } {
+/** Green is kept for a token whose signature is valid, lest any other pass for good at a glance. */
+export function timeWords(
+  { validity, signature }: Pick<Inspection, 'validity' | 'signature'>,
+  now: number,
+): { title: string; tone: Tone; reason: string } {
   const relative = (time = now) => formatRelative(time, now);
   switch (timeVerdict(validity, now)) {
     case 'current':
-      return { title: 'Current', tone: 'success', reason: `It expires ${relative(validity.expires)}.` };
+      return {
+        title: 'Current',
+        tone: signature.verdict === 'valid' ? 'success' : 'neutral',
+        reason: `It expires ${relative(validity.expires)}.`,
+      };
     case 'expired':
       return { title: 'Expired', tone: 'danger', reason: `It expired ${relative(validity.expires)}.` };
     case 'not-yet':

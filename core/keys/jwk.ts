@@ -1,5 +1,6 @@
 import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import type { JWK } from 'jose';
+import { plural } from '../format.js';
 import { ALGORITHMS, HMAC_ALGORITHMS, isAlgorithm, isHmac, type Algorithm } from '../tokens/algorithms.js';
 
 const MIN_SECRET_BYTES = 32;
@@ -68,7 +69,7 @@ export function weakness(jwk: JWK): string | undefined {
 
 /** Names a key's kind and gives nothing of it away: "a 2048-bit RSA public key". */
 export function describeKey(jwk: JWK): string {
-  if (jwk.kty === 'oct') return `a ${secretBytes(jwk).length}-byte secret`;
+  if (jwk.kty === 'oct') return `a secret of ${plural(secretBytes(jwk).length, 'byte')}`;
   const half = canSign(jwk) ? 'private' : 'public';
   if (jwk.kty === 'RSA') return `a ${rsaBits(jwk)}-bit RSA ${half} key`;
   return `an ${jwk.kty === 'EC' ? 'EC ' : ''}${jwk.crv ?? 'unknown'} ${half} key`;

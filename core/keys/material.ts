@@ -7,7 +7,7 @@ import { decodeText } from '../text.js';
 import { looksLikePublicId, parsePublicId } from '../tokens/multicipher-id.js';
 import { canSign, privateKeyOf, publicKeyOf } from './jwk.js';
 import { opensLikeDer, readDer, readPem } from './pem.js';
-import { decodeSecret, dropFinalNewline, secretJwk, type SecretEncoding } from './secret.js';
+import { decodeSecret, dropFinalNewline, secretJwk, type KeyText, type SecretEncoding } from './secret.js';
 
 export const MAX_KEY_BYTES = 256_000;
 
@@ -21,7 +21,7 @@ export const MAX_KEY_BYTES = 256_000;
 export function readKeys(input: string): JWK[] | undefined {
   checkSize(input.length);
   const text = input.trim().replace(/^(["'`])(.*)\1[,;]?$/s, '$2');
-  if (/^[[{]/.test(text) && /kty|"keys"|-----BEGIN /.test(text)) return readJson(text);
+  if (/\bkty\W{0,4}:|"keys"\s*:|^\{.*-----BEGIN /s.test(text)) return readJson(text);
   if (looksLikePublicId(text)) return [parsePublicId(text)];
   if (/^(ssh-(rsa|ed25519)|ecdsa-sha2-\S+) AAAA/.test(text)) {
     throw new LapseError('invalid_key', 'This is an OpenSSH key. Give it as PEM or as a JWK.');
@@ -47,13 +47,13 @@ export function readKeysOrSecret(text: string, encoding: SecretEncoding = 'text'
 }
 
 /** A key file as text for `readKeysOrSecret`: decoded and less its final newline, or in base64 if it is binary. */
-export function keyFileText(bytes: Buffer, encoding: SecretEncoding = 'text') {
+export function keyFileText(bytes: Buffer, encoding: SecretEncoding = 'text'): KeyText {
   checkSize(bytes.length);
   const text = decodeText(bytes);
   const utf16 = /^(fffe|feff)/.test(bytes.toString('hex', 0, 2)) || /^[\t\n\r -~]+$/.test(text);
   const isText = (isUtf8(bytes) || utf16) && !/[^\P{Cc}\t\n\r]|\ufffd/u.test(text);
   if (isText) return { text: dropFinalNewline(text), encoding };
-  return { text: bytes.toString('base64'), encoding: 'base64' as SecretEncoding };
+  return { text: bytes.toString('base64'), encoding: 'base64' };
 }
 
 /** Reads the bytes of a key file: any key text in UTF-8 or UTF-16, binary DER, or a secret. */
@@ -86,7 +86,9 @@ function keysInBytes(bytes: Buffer): JWK[] | undefined {
 function readJson(text: string): JWK[] {
   let json: Record<string, unknown>;
   try {
-    json = JSON.parse(text) as Record<string, unknown>;
+    // A code fence or a comment may stand around it.
+    const end = Math.max(text.lastIndexOf('}'), text.lastIndexOf(']')) + 1;
+    json = JSON.parse(text.slice(text.search(/[[{]/), end)) as Record<string, unknown>;
   } catch {
     throw new LapseError('invalid_key', 'The JWK is not valid JSON. Copy it again, from { to }.');
   }

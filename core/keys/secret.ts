@@ -4,6 +4,12 @@ import { LapseError } from '../errors.js';
 export const SECRET_ENCODINGS = ['text', 'base64', 'hex'] as const;
 export type SecretEncoding = (typeof SECRET_ENCODINGS)[number];
 
+/** A key as it was typed, and how to read it if it is a secret. */
+export interface KeyText {
+  text: string;
+  encoding: SecretEncoding;
+}
+
 /** The bytes that `text` spells, or undefined if it is not in that encoding. Base64 may use either alphabet. */
 export function decodeSecret(text: string, encoding: SecretEncoding): Buffer | undefined {
   if (encoding === 'text') return Buffer.from(text);

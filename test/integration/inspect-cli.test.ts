@@ -213,6 +213,13 @@ describe('lapse sign', () => {
     );
   });
 
+  test('refuses claims in a legacy code page, and warns of a secret with a stray space', async () => {
+    const args = ['sign', '--alg', 'HS256', '--secret', `${SECRET} `, '--claims', '-'];
+    const refused = await cli(makeHome(), args, { input: Buffer.from('{"sub":"é"}', 'latin1') });
+    expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/not in UTF-8/) });
+    expect((await cli(makeHome(), args, { input: '{}' })).stderr).toMatch(/ends with white space/);
+  });
+
   test.each([
     ['no key', ['--alg', 'HS256', '--claims', '{}'], 2],
     ['an unknown algorithm', ['--alg', 'HS1', '--claims', '{}', '--secret', SECRET], 2],

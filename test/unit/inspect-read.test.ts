@@ -30,7 +30,7 @@ describe('forms', () => {
     expect(report).toMatchObject({ format: 'jwe', payload: undefined, signature: { verdict: 'unchecked' } });
     expect(writeJson(report.header.json)).toBe('{"alg":"A256KW","enc":"A256GCM"}');
     expect(notesOf(report)).toMatch(/rest is encrypted/);
-    expect(timeWords(report.validity, NOW).title).toBe('Unknown');
+    expect(timeWords(report, NOW).title).toBe('Unknown');
   });
 
   test.each(['none', 'None', 'NONE'])('alg %s is unsigned, whatever key is given', async (alg) => {
@@ -99,7 +99,7 @@ describe('a cut-off token', () => {
   test('shows the claims that are whole, and takes no half number for a time', async () => {
     const report = await look(`${header}.${payload.slice(0, -6)}`);
     expect(writeJson(report.payload.json)).toBe('{"sub":"user-42","role":"administrator"}');
-    expect(timeWords(report.validity, NOW).title).toBe('Unknown');
+    expect(timeWords(report, NOW).title).toBe('Unknown');
     expect(notesOf(report)).not.toMatch(/no expiry/);
   });
 

@@ -106,7 +106,7 @@ describe('a failure says why', () => {
       'a secret for RS256',
       rs256,
       SECRET,
-      /Wrong key type: RS256 needs an RSA key, and this is a 42-byte secret/,
+      /Wrong key type: RS256 needs an RSA key, and this is a secret of 42 bytes/,
     ],
     ['an EC key for RS256', rs256, keyTextsFor('ES256').verifying, /this is an EC P-256 public key/],
     [

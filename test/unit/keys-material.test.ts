@@ -70,6 +70,14 @@ test('a certificate gives its public key, and beside its private key that one', 
   expect(onlyKey(readKeys(cert + key))).toEqual({ ...expected, d: expect.any(String) });
 });
 
+test('a JWK in a code fence or under a comment is a key, not a secret', () => {
+  const jwk = jwkOf(pairFor('ES256').publicKey);
+  const json = JSON.stringify({ keys: [jwk] }, null, 2);
+  for (const text of [`\`\`\`json\n${json}\n\`\`\``, `// from the issuer\n${json}`])
+    expect(readKeysOrSecret(text)).toEqual([jwk]);
+  expect(() => readKeysOrSecret(json.replaceAll('"', "'"))).toThrow(/not valid JSON/);
+});
+
 test.each([
   ['text', ' pass word ', Buffer.from(' pass word ')],
   ['text', '{not a key}', Buffer.from('{not a key}')],
