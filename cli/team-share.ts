@@ -1,4 +1,4 @@
-import { LapseError } from '../core/errors.js';
+import { isLapseError, LapseError } from '../core/errors.js';
 import { formatLocalTime, formatRelative, printable } from '../core/format.js';
 import { makeTeamLink } from '../core/team/remote.js';
 import { serverAddress } from '../core/team/server-client.js';
@@ -21,7 +21,9 @@ export async function shareOnServer(typed: string, paths: string[], flags: Share
   await withLapse(flags, async (lapse) => {
     const expiresAt = parseFuture(flags.expires, lapse.now());
     const session = sessionWith(lapse, serverAddress(typed));
-    const { name, shortened, ...link } = await makeTeamLink(lapse, session, file, expiresAt);
+    const { name, shortened, ...link } = await makeTeamLink(lapse, session, file, expiresAt).catch(
+      explainMissing,
+    );
     if (flags.json) printJson(link);
     else print(link.url);
     if (flags.qr) tellQr(link.url);
@@ -30,4 +32,13 @@ export async function shareOnServer(typed: string, paths: string[], flags: Share
     tell(`${styled('bold', printable(name), process.stderr)} on ${session.server}, ${expiry}`);
     if (shortened) warn('that is sooner than you asked for: it is the longest that this server allows.');
   });
+}
+
+/** The usual cause is a path on the user's own disk. */
+function explainMissing(error: unknown): never {
+  if (!isLapseError(error, 'not_found')) throw error;
+  throw new LapseError(
+    'not_found',
+    `${error.message} Nothing is uploaded: "lapse files" lists what the server has.`,
+  );
 }

@@ -23,7 +23,7 @@ export const redirectUri = text.refine(
   'must be an address on the computer that signs in, such as http://127.0.0.1:5278/callback',
 );
 
-const oidc = z.strictObject({
+export const oidcSchema = z.strictObject({
   issuer,
   audience: text.refine(
     (value) => !value.toLowerCase().endsWith(ADFS_DEFAULT_AUDIENCE),
@@ -43,10 +43,10 @@ const oidc = z.strictObject({
   redirect_uri: redirectUri.default('http://127.0.0.1/callback'),
 });
 
-export type OidcSettings = z.output<typeof oidc>;
+export type OidcSettings = z.output<typeof oidcSchema>;
 
 /** The settings of a team server. */
 export const teamSettings = {
-  oidc: oidc.optional(),
+  oidc: oidcSchema.optional(),
   api: z.strictObject({ require_exp: z.boolean().default(false) }).optional(),
 };

@@ -1,5 +1,6 @@
 import { shell } from 'electron';
 import { z } from 'zod';
+import { oidcSchema } from '../../core/config/team.js';
 import { LapseError } from '../../core/errors.js';
 import { listSessions, sessionWith } from '../../core/team/sessions.js';
 import { choosePaths } from '../dialogs.js';
@@ -22,6 +23,19 @@ const oidcForm = z.strictObject({
   groups: names.optional(),
 });
 export type OidcForm = z.output<typeof oidcForm>;
+
+const LABELS: Record<string, string> = {
+  issuer: 'Issuer',
+  audience: 'Audience',
+  max_expiry: 'Longest expiry',
+};
+
+/** Names a fault by its field, where saving would name a line of a file that the user is not looking at. */
+function checkOidcForm(form: OidcForm): void {
+  const [issue] = oidcSchema.safeParse(form).error?.issues ?? [];
+  const label = LABELS[String(issue?.path[0])];
+  if (issue && label) throw new LapseError('invalid_input', `${label} ${issue.message.replace(/\.?$/, '.')}`);
+}
 
 let pendingSignIn: AbortController | undefined;
 
@@ -94,6 +108,7 @@ export const teamCalls = {
   'team.clearRoot': call(z.undefined(), (_input, { settings }) => settings.save({ root: null })),
   'team.saveOidc': call(oidcForm.nullable(), (form, { lapse, settings }) => {
     const { client_id, max_expiry, roles, groups, ...kept } = { ...lapse.configFile.written().oidc };
+    if (form) checkOidcForm(form);
     return settings.save({ oidc: form && { ...kept, ...form } });
   }),
   'team.requireExp': call(z.boolean(), (on, { settings }) =>

@@ -1,4 +1,4 @@
-import { ExternalLink, ShieldCheck } from 'lucide-react';
+import { Building2, ExternalLink } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import type { CallOutput } from '../../electron/ipc/contract.js';
 import { invoke } from '../bridge.js';
@@ -53,7 +53,7 @@ export function SignInDialog({ server = '', onClose }: SignInDialogProps) {
       {team && (
         <div className="stack" role="status">
           <div className="row card">
-            <Tile icon={ShieldCheck} />
+            <Tile icon={Building2} />
             <div className="grow">
               <p className="muted small">This server signs you in at</p>
               <strong className="selectable">{team.issuer}</strong>

@@ -104,7 +104,7 @@ function Hosting() {
     >
       <SettingRow
         label="Root folder"
-        hint={<span className="team-wrap">{root ?? 'None. Nothing outside it can be reached.'}</span>}
+        hint={<span className="team-wrap">{root ?? 'None. Their links reach only what is in it.'}</span>}
       >
         {root && (
           <IconButton

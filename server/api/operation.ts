@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { ServerContext } from '../context.js';
 import { jsonBody, readInput } from '../http/input.js';
 import { field } from '../routes/fields.js';
@@ -22,13 +22,13 @@ export interface Operation extends Description {
   run: (request: FastifyRequest, context: ServerContext) => Promise<unknown>;
 }
 
-const NOTHING = z.strictObject({});
+type Nothing = z.ZodObject<Record<string, never>>;
 
 /** Defines an operation. The handler sees only input that passed its schemas, and must give what `answer` says. */
 export function operation<
   Answer extends z.ZodType,
-  Query extends z.ZodObject = typeof NOTHING,
-  Body extends z.ZodObject = typeof NOTHING,
+  Query extends z.ZodObject = Nothing,
+  Body extends z.ZodObject = Nothing,
 >(
   description: Description & { query?: Query; body?: Body; answer: Answer },
   handle: (

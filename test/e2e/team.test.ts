@@ -87,7 +87,7 @@ test.runIf(isLinux)('becomes a team server for one role, from Settings', async (
   await page.getByLabel('Client ID').fill(adfs.oidc.client_id);
   await page.getByLabel('Only these roles').fill('publishers\n');
   await button('Save').click();
-  await page.getByText(/must be an https/).waitFor();
+  await page.getByText(/^Issuer must be an https/).waitFor();
   expect(await app.axeViolations()).toEqual([]);
   await page.getByLabel('Issuer').fill(adfs.oidc.issuer);
   await button('Save').click();
