@@ -6,13 +6,13 @@ import { Notices } from './notices.js';
 import { ServerSupervisor } from './server/supervisor.js';
 import { Settings, type SettingKey } from './settings.js';
 import { Shares } from './shares.js';
+import { announceDownloads, announceTrouble } from './system/announce.js';
+import { stayAwakeForTransfers } from './system/awake.js';
 import { takeClipboard } from './system/clipboard.js';
 import { setLoginItem } from './system/login-item.js';
 import { followNetwork } from './system/network.js';
-import { notify } from './system/notify.js';
 import { explainClosing, guardQuit } from './system/quit.js';
 import { Shortcut } from './system/shortcut.js';
-import { announceDownloads, stayAwakeForTransfers } from './system/transfers.js';
 import { AppTray } from './system/tray.js';
 import type { MainWindow } from './window.js';
 
@@ -45,6 +45,7 @@ export async function startDesktop(window: MainWindow): Promise<Desktop> {
   sweepWhileStopped(desktop);
   stayAwakeForTransfers(desktop);
   announceDownloads(desktop);
+  announceTrouble(desktop);
   followNetwork(desktop);
   explainClosing(desktop, guardQuit(desktop).isQuitting);
   desktop.shortcut.set(lapse.config.shortcut);
@@ -54,7 +55,7 @@ export async function startDesktop(window: MainWindow): Promise<Desktop> {
 }
 
 function keepViewsCurrent(desktop: Desktop): void {
-  const { lapse, server, window, emit, show } = desktop;
+  const { lapse, server, window, emit } = desktop;
   const tray = new AppTray(desktop);
   watchStore(lapse.home, () => {
     emit('store.changed', undefined);
@@ -64,8 +65,6 @@ function keepViewsCurrent(desktop: Desktop): void {
     emit('server.changed', undefined);
     tray.updateIcon();
     tray.updateMenu();
-    if (server.state.phase === 'failed' && !window.contents)
-      notify('Links do not open now', server.state.failure.message, () => show());
   });
   server.on('transfers', () => {
     emit('transfers.changed', undefined);

@@ -11,7 +11,12 @@ import { call } from './call.js';
 
 /** A link's id, or its token. */
 const id = z.string().max(8192);
-const filter = z.object({ search: z.string().max(200), state: z.enum(['all', 'live', 'ended']) });
+/** States are judged at `asOf`, so that the count and the rows agree while links expire. */
+const filter = z.object({
+  search: z.string().max(200),
+  state: z.enum(['all', 'live', 'ended']),
+  asOf: z.number(),
+});
 
 export type LinkFilter = z.infer<typeof filter>;
 
@@ -26,13 +31,13 @@ const toQuery = ({ search, state }: LinkFilter): LinkQuery => ({ search, states:
 export const linkCalls = {
   'links.count': call(filter, (input, { lapse }) => ({
     all: countLinks(lapse),
-    matching: countLinks(lapse, toQuery(input)),
+    matching: lapse.store.links.count(toQuery(input), input.asOf),
   })),
   'links.list': call(
     filter.extend({ offset: z.int().min(0), limit: z.int().min(1).max(500) }),
     ({ offset, limit, ...input }, { lapse, server }) => {
       const [base, now] = [server.reach().url, lapse.now()];
-      const rows = lapse.store.links.list({ ...toQuery(input), offset, limit }, now);
+      const rows = lapse.store.links.list({ ...toQuery(input), offset, limit }, input.asOf);
       return { offset, links: rows.map((link) => viewLink(link, base, now)) };
     },
   ),

@@ -26,11 +26,18 @@ export function toastError(error: unknown): void {
   toast(messageOf(error));
 }
 
+/** A popover goes into the top layer, and so is seen above an open dialog. */
+const raise = (element: HTMLElement | null) => element?.showPopover();
+
 export function Toasts() {
   const text = useSyncExternalStore(subscribe, () => message);
   return (
-    <div className="toasts" role="status">
-      {text && <p className="toast">{text}</p>}
+    <div role="status">
+      {text && (
+        <p key={text} ref={raise} className="toast" popover="manual">
+          {text}
+        </p>
+      )}
     </div>
   );
 }

@@ -11,7 +11,7 @@ export function EditLinkDialog({ link, onClose }: { link: LinkView; onClose: () 
   const [before] = useState<Draft>({
     downloads: link.maxDownloads?.toString(),
     password: link.hasPassword ? '' : undefined,
-    recipients: link.recipients.join(', ') || undefined,
+    recipients: link.recipients.join('\n') || undefined,
   });
   const [draft, setDraft] = useState(before);
 

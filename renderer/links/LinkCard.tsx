@@ -23,7 +23,9 @@ export function LinkCard({ link, children }: { link: LinkView; children: ReactNo
   const transfers = useTransfers().filter(({ linkId }) => linkId === link.id);
   return (
     <div className="stack">
-      {state.open && (link.hasPassword || link.recipients.length > 0) && <PlainHttpWarning />}
+      {state.open && (link.hasPassword || link.recipients.length > 0) && (
+        <PlainHttpWarning recipients={link.recipients.join()} />
+      )}
       {state.open && <FirewallHint linkId={link.id} />}
       <div className="link-card">
         {state.open && <QrCode text={link.url} />}

@@ -6,7 +6,7 @@ import type { LinkView } from '../../core/links/types.js';
 import type { LinkFilter } from '../../electron/ipc/links.js';
 import { Button, EmptyState, Input, Segmented } from '../components/index.js';
 import { Broken } from '../frame/ViewBoundary.js';
-import { useNavigate, useQuery } from '../hooks/index.js';
+import { useNavigate, useNow, useQuery } from '../hooks/index.js';
 import { RevokeDialog } from './LinkActions.js';
 import { LinkDialog } from './LinkDialog.js';
 import { LinkList } from './LinkList.js';
@@ -17,14 +17,15 @@ const STATES = [
   { value: 'ended', label: 'Ended' },
 ] as const;
 
-const EVERYTHING: LinkFilter = { search: '', state: 'all' };
+const EVERYTHING: Omit<LinkFilter, 'asOf'> = { search: '', state: 'all' };
 
 export function LinksView() {
   const navigate = useNavigate();
   const [filter, setFilter] = useState(EVERYTHING);
   const [opened, setOpened] = useState<LinkView>();
   const [revoking, setRevoking] = useState<LinkView>();
-  const { data: count, error, reload } = useQuery('links.count', filter, ['store.changed']);
+  const query = { ...filter, asOf: useNow(10_000) };
+  const { data: count, error, reload } = useQuery('links.count', query, ['store.changed']);
 
   if (error) return <Broken title="The links could not be read" error={error} onRetry={reload} />;
   if (!count) return null;
@@ -65,7 +66,7 @@ export function LinksView() {
       {count.matching > 0 ? (
         <LinkList
           key={JSON.stringify(filter)}
-          filter={filter}
+          filter={query}
           total={count.matching}
           onOpen={setOpened}
           onRevoke={setRevoking}

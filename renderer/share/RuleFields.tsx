@@ -1,6 +1,15 @@
 import { Dices } from 'lucide-react';
 import { invoke } from '../bridge.js';
-import { Button, CopyButton, Field, Input, Notice, Switch, toastError } from '../components/index.js';
+import {
+  Button,
+  CopyButton,
+  Field,
+  Input,
+  Notice,
+  Switch,
+  TextArea,
+  toastError,
+} from '../components/index.js';
 import { useNavigate, useStatus } from '../hooks/index.js';
 import type { Draft } from './draft.js';
 
@@ -86,14 +95,15 @@ function RecipientsRule({ value, onChange, warn }: RuleProps & { warn: boolean }
           hideLabel
           hint="E-mail addresses, @domain, user:name, role:name or public keys, with commas between."
         >
-          <Input
+          <TextArea
+            rows={1}
             placeholder="name@example.com, @example.org"
             value={value}
             onChange={(event) => onChange(event.target.value)}
           />
         </Field>
       )}
-      {value !== undefined && warn && <PlainHttpWarning />}
+      {value !== undefined && warn && <PlainHttpWarning recipients={value} />}
     </div>
   );
 }
@@ -123,10 +133,13 @@ export function GuardRules({ draft, onChange, passwordKept }: GuardRulesProps) {
 }
 
 /** For a link with a password or recipients: shown when these would cross a network in the clear. */
-export function PlainHttpWarning() {
+export function PlainHttpWarning({ recipients = '' }: { recipients?: string }) {
   const navigate = useNavigate();
   const reach = useStatus()?.reach;
-  if (!reach || reach.encrypted || reach.scope === 'computer' || reach.via?.kind === 'tailscale') return null;
+  if (!reach || reach.encrypted || reach.scope === 'computer') return null;
+  const namesKey = /(^|[\s,;])(pez\w{8}|did:)/.test(recipients);
+  // Tailscale encrypts by itself, though the server cannot tell, and still refuses a key.
+  if (reach.via?.kind === 'tailscale' && !namesKey) return null;
   const action = (
     <Button size="small" onClick={() => navigate({ view: 'settings', page: 'network' })}>
       Set up HTTPS
@@ -134,7 +147,9 @@ export function PlainHttpWarning() {
   );
   return (
     <Notice tone="warning" action={action}>
-      Without HTTPS, others on the way can read the password or the sign-in, and the file.
+      {namesKey
+        ? 'A recipient named by a public key is let in only over HTTPS.'
+        : 'Without HTTPS, others on the way can read the password or the sign-in, and the file.'}
     </Notice>
   );
 }

@@ -1,16 +1,18 @@
 import { Check, Plus } from 'lucide-react';
 import { formatLocalTime, plural, printable } from '../../core/format.js';
-import type { ShareRemark } from '../../core/shares/types.js';
 import type { FinishedShare, Remarks } from '../../electron/shares.js';
 import { Button, CopyField, Disclosure, Notice } from '../components/index.js';
 import { LinkActions } from '../links/LinkActions.js';
 import { LinkCard } from '../links/LinkCard.js';
 import { QrCode } from '../links/QrCode.js';
 
+/** The drop zone is gone, and a screen reader should read on from here. */
+const takeFocus = (element: HTMLElement | null) => element?.focus();
+
 function RemarkList({ remarks: { count, first } }: { remarks: Remarks }) {
   return (
     <ul className="small selectable remarks">
-      {first.map(({ name, reason }: ShareRemark) => (
+      {first.map(({ name, reason }) => (
         <li key={name}>
           <bdi className="mono">{printable(name)}</bdi> <span className="muted">· {reason}</span>
         </li>
@@ -31,8 +33,8 @@ export function ShareResult({ share, onDone }: { share: FinishedShare; onDone: (
         <span className="result-check">
           <Check />
         </span>
-        <h2 className="grow">
-          <span role="status">Link copied</span>
+        <h2 ref={takeFocus} className="grow" tabIndex={-1}>
+          Link copied
         </h2>
         <Button icon={Plus} onClick={onDone}>
           Share another

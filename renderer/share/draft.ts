@@ -15,20 +15,11 @@ export function localInputValue(time: number): string {
   return new Date(time).toLocaleString('sv').slice(0, 16).replace(' ', 'T');
 }
 
-export function splitRecipients(text: string): string[] {
-  // A mail program copies an address as `Name <address>`. A role's name may hold spaces.
-  return text
-    .split(/[,;\n]/)
-    .map((part) => (/<([^<>]+)>/.exec(part)?.[1] ?? part).trim())
-    .flatMap((part) => (/^(user|role):/i.test(part) ? [part] : part.split(/\s+/)))
-    .filter(Boolean);
-}
-
 function unfinished(message: string): never {
   throw new LapseError('invalid_input', `${message}, or switch that option off.`);
 }
 
-export function readLimit(text: string): number {
+function readLimit(text: string): number {
   const count = Number(text);
   return Number.isSafeInteger(count) && count > 0
     ? count
@@ -39,7 +30,7 @@ export function readLimit(text: string): number {
 export function readDraft({ downloads, password, recipients, opens }: Draft): ShareOptions {
   if (password === '') unfinished('Type a password');
   if (opens === '') unfinished('Choose the date and time when the link opens');
-  const named = splitRecipients(recipients ?? '');
+  const named = (recipients ?? '').split('\n').filter((line) => line.trim());
   if (recipients !== undefined && named.length === 0) unfinished('Say who the link is for');
   return {
     maxDownloads: downloads === undefined ? undefined : readLimit(downloads),

@@ -1,9 +1,5 @@
 import { powerSaveBlocker } from 'electron';
 import type { Desktop } from '../desktop.js';
-import { notify } from './notify.js';
-
-/** A link sent to a crowd must not bury the sender in notifications. */
-const QUIET_MS = 5000;
 
 /** Keeps the machine awake while a transfer runs, and at no other time. The screen may still go dark. */
 export function stayAwakeForTransfers({ server }: Desktop): void {
@@ -15,17 +11,5 @@ export function stayAwakeForTransfers({ server }: Desktop): void {
       powerSaveBlocker.stop(blocker);
       blocker = undefined;
     }
-  });
-}
-
-export function announceDownloads({ server, show }: Desktop): void {
-  const quiet = new Set<string>();
-  server.on('downloaded', ({ linkId, name, client }) => {
-    if (quiet.has(linkId)) return;
-    quiet.add(linkId);
-    setTimeout(() => quiet.delete(linkId), QUIET_MS);
-    notify('Download finished', `${name} went to ${client.caller ?? client.address}.`, () =>
-      show({ view: 'links' }),
-    );
   });
 }

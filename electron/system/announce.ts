@@ -1,0 +1,36 @@
+import { watchStore } from '../../core/store/changes.js';
+import { lastMailFailure } from '../../server/mail/status.js';
+import type { Desktop } from '../desktop.js';
+import { notify } from './notify.js';
+
+/** A link sent to a crowd must not bury the sender in notifications. */
+const QUIET_MS = 5000;
+
+export function announceDownloads({ server, show }: Desktop): void {
+  const quiet = new Set<string>();
+  server.on('downloaded', ({ linkId, name, client }) => {
+    if (quiet.has(linkId)) return;
+    quiet.add(linkId);
+    setTimeout(() => quiet.delete(linkId), QUIET_MS);
+    notify('Download finished', `${name} went to ${client.caller ?? client.address}.`, () =>
+      show({ view: 'links' }),
+    );
+  });
+}
+
+/** Tells of what keeps a recipient waiting, unless the window is there to show it. */
+export function announceTrouble({ lapse, server, window, show }: Desktop): void {
+  const tell = (title: string, body: string) => {
+    if (!window.contents) notify(title, body, () => show());
+  };
+  server.on('state', () => {
+    if (server.state.phase === 'failed') tell('Links do not open now', server.state.failure.message);
+  });
+  let toldUntil = lapse.now();
+  watchStore(lapse.home, () => {
+    const failure = lastMailFailure(lapse);
+    if (!failure || failure.at <= toldUntil) return;
+    toldUntil = failure.at;
+    tell('A sign-in mail was not sent', `To ${failure.to}: ${failure.message}`);
+  });
+}

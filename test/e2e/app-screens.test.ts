@@ -1,0 +1,100 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import {
+  button,
+  dropForLink,
+  goTo,
+  makeFile,
+  resetShareView,
+  serving,
+  writeConfig,
+} from '../support/app-steps.js';
+import { startDesktop } from '../support/desktop.js';
+
+const LONG_NAME = `${'AVeryLongNameWithNoPlaceToBreak'.repeat(6)}.tar.gz`;
+const RIGHT_TO_LEFT_NAME = 'تقرير الربع الأخير 2030.pdf';
+const SETTINGS_PAGES = ['General', 'Network', 'Keys', 'Recipients', 'Team server', 'Checks'];
+
+describe('every screen', () => {
+  let desktop, app, page;
+
+  /** What axe finds, and every part of the window that would scroll sideways. */
+  async function flaws(screen) {
+    const sideways = await page.evaluate(() =>
+      [...document.querySelectorAll('body, .page, .dialog-body, .status-bar, .tabs')]
+        .filter((part) => part.scrollWidth > part.clientWidth)
+        .map((part) => `${part.className} is too wide`),
+    );
+    return [...sideways, ...(await app.axeViolations())].map((flaw) => `${screen}: ${flaw}`);
+  }
+
+  beforeAll(async () => {
+    desktop = await startDesktop();
+    // Links claim to be on a network, which brings out the warnings. None of them is fetched.
+    writeConfig(desktop, 'public_url: http://files.lan\n');
+    app = await desktop.launchApp();
+    page = app.page;
+    await serving(app);
+  });
+  afterAll(() => desktop?.stop());
+
+  test.each([
+    ['light', 400],
+    ['dark', 900],
+  ])('passes axe and fits, in %s at %i px', async (theme, width) => {
+    await resetShareView(app);
+    await app.setTheme(theme);
+    await app.resize(width, 680);
+    const found = await flaws('Share');
+
+    await page.getByText('More options').click();
+    for (const name of ['One time', 'Password', 'Opens later'])
+      await page.getByRole('switch', { name }).check();
+    await page.getByLabel('The password', { exact: true }).fill('open sesame');
+    await page.getByText('Without HTTPS').waitFor();
+    found.push(...(await flaws('options')));
+
+    await dropForLink(app, makeFile(desktop, RIGHT_TO_LEFT_NAME));
+    await dropForLink(app, makeFile(desktop, LONG_NAME));
+    found.push(...(await flaws('result')));
+
+    await goTo(app, 'Links');
+    await page.getByTitle(RIGHT_TO_LEFT_NAME).first().waitFor();
+    found.push(...(await flaws('Links')));
+    await page.getByTitle(LONG_NAME).first().click();
+    await button(page.getByRole('dialog'), 'Edit').click();
+    found.push(...(await flaws('editing')));
+    for (const dialog of ['Edit the link', 'Link']) {
+      await button(page.getByRole('dialog', { name: dialog, exact: true }), 'Close').click();
+    }
+
+    for (const name of SETTINGS_PAGES) {
+      await goTo(app, 'Settings', name);
+      await page.locator('.settings-page .card').first().waitFor();
+      found.push(...(await flaws(name)));
+    }
+    expect(found).toEqual([]);
+    await button(page, 'This network Not encrypted').waitFor();
+  });
+
+  test('can be reached by keyboard, and a dialog hands the focus back', async () => {
+    await resetShareView(app);
+    await app.resize(400, 680);
+    const focused = () =>
+      page.evaluate(() => document.activeElement.innerText || document.activeElement.ariaLabel);
+    await page.getByRole('radio', { name: '1 hour' }).focus();
+    await page.keyboard.press('ArrowRight');
+    await page.getByRole('radio', { name: '1 day', checked: true }).waitFor();
+    await dropForLink(app, makeFile(desktop, 'keys.txt'));
+    expect(await focused()).toBe('Link copied');
+
+    await page.keyboard.press('ControlOrMeta+2');
+    await button(page, 'keys.txt').press('Enter');
+    await page.getByRole('dialog').waitFor();
+    await page.keyboard.press('Escape');
+    await expect.poll(focused).toBe('keys.txt');
+
+    await page.keyboard.press('ControlOrMeta+4');
+    await page.getByRole('button', { name: /^General/ }).press('Enter');
+    await expect.poll(focused).toBe('General');
+  });
+});
