@@ -85,7 +85,7 @@ export async function* stageScreens(desktop: Desktop, browser: Browser): AsyncGe
 
   for (let read = 0; film && read < 390 * MB;) read += (await film.read()).value?.length ?? Infinity;
   await goTo(app, 'Links');
-  await page.getByText(/^(39|40)\d MB of/).waitFor();
+  await page.getByText(/^[34]\d\d MB of/).waitFor();
   yield { name: 'links', page };
   await film?.cancel();
   await serving(app);

@@ -9,7 +9,6 @@ import {
   LockOpen,
   Wifi,
 } from 'lucide-react';
-import { plural } from '../../core/format.js';
 import type { Reach } from '../../core/reach/types.js';
 import { wordReach } from '../../core/reach/wording.js';
 import { invoke } from '../bridge.js';
@@ -53,7 +52,7 @@ export function StatusBar() {
       <span className="grow" />
       {downloads > 0 && (
         <Badge tone="accent" icon={ArrowUp}>
-          {plural(downloads, 'download')}
+          {downloads > 1 ? `Sending to ${downloads}` : 'Sending'}
         </Badge>
       )}
       {paused && <Badge tone="warning">Paused</Badge>}

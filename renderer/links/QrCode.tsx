@@ -17,15 +17,13 @@ function draw(text: string): { size: number; path: string } | undefined {
 export function QrCode({ text }: { text: string }) {
   const code = useMemo(() => draw(text), [text]);
   if (!code) return <p className="small muted">This link is too long for a QR code.</p>;
-  const side = code.size * Math.max(2, Math.round(215 / code.size));
   return (
     <svg
       className="qr-code"
       role="img"
       aria-label="QR code of the link"
       viewBox={`0 0 ${code.size} ${code.size}`}
-      width={side}
-      height={side}
+      style={{ width: `max(${2 * code.size}px, round(var(--qr-side, 215px), ${code.size}px))` }}
       shapeRendering="crispEdges"
     >
       <path d={code.path} />
