@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 /** A call that takes longer than this may have waited for a disk or a network. */
 const SLOW_MS = 1;
 /** The most of its time that the event loop spends in slow calls. */
-const SLOW_SHARE = 0.25;
+const SLOW_SHARE = 0.5;
 /** Slow time that is let pass, since a garbage collection or a busy machine looks just like a slow disk. */
 const GRACE_MS = 25;
 
