@@ -78,7 +78,8 @@ function createApp(context: ServerContext): FastifyInstance {
     routerOptions: { maxParamLength: LIMITS.urlBytes },
     // A URL that cannot be decoded. Fastify's own answer would quote it.
     frameworkErrors(_error, request, reply) {
-      refuse(request.url.startsWith('/resource/') ? goneWithoutReason() : nothingHere(), request, reply);
+      const refusal = request.url.startsWith('/resource/') ? goneWithoutReason() : nothingHere();
+      refuse(refusal, request, reply, request.url.startsWith('/api/'));
     },
   });
   app.setErrorHandler((error, request, reply) => {
