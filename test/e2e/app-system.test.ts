@@ -26,7 +26,7 @@ describe.runIf(isLinux)('the app on a desktop with a tray', () => {
   const pictureOf = (area) =>
     desktop.run('import', '-silent', '-window', 'root', '-crop', area, '-format', '%#', 'info:');
   const trayPicture = () => pictureOf('120x32+1480+0');
-  const menuPicture = () => pictureOf('60x60+1480+60');
+  const menuPicture = () => pictureOf('60x60+1480+150');
   const renderers = () =>
     app.electron.evaluate(({ app }) => app.getAppMetrics().filter(({ type }) => type === 'Tab').length);
   const closeWindow = () =>
