@@ -1,5 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
+import { configPath } from './config/file.js';
 import { keyFolder } from './keys/vault-file.js';
 import type { Lapse } from './lapse.js';
 import { STORE_FILE } from './store/store.js';
@@ -12,7 +13,14 @@ export function pastedFolder(home: string): string {
 /** The real paths of Lapse's own store, keys and settings, which no link ever serves. */
 export async function privatePaths({ home, config, configFile }: Lapse): Promise<string[]> {
   const realHome = await realpath(home);
-  const named = [configFile.path, config.tls?.key, ...config.keys.map((key) => key.secret_file)];
+  const { tls, tunnel, mail, keys } = config;
+  const named = [
+    configFile.path,
+    tls?.key,
+    tunnel?.identity_file,
+    mail?.password_file && configPath(configFile.path, mail.password_file),
+    ...keys.map((key) => key.secret_file),
+  ];
   return [
     ...['', '-wal', '-shm'].map((ending) => join(realHome, STORE_FILE + ending)),
     keyFolder(realHome),
