@@ -1,0 +1,50 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'libsql';
+import { expect, test } from 'vitest';
+import { MIGRATIONS } from '../../core/store/migrations.js';
+import { cliJson } from '../support/cli.js';
+import { makeHome } from '../support/home.js';
+import { follow, send } from '../support/http.js';
+
+const HOMES = join(import.meta.dirname, '../fixtures/homes');
+const versions = readdirSync(HOMES);
+
+test('every schema version has a home among the fixtures', () => {
+  expect(versions.map(Number).sort((a, b) => a - b)).toEqual(MIGRATIONS.map((_step, at) => at + 1));
+});
+
+test.runIf(process.platform !== 'win32').each(versions)(
+  'a home of version %s opens whole, and its links work',
+  async (version) => {
+    const home = makeHome();
+    cpSync(join(HOMES, version), home.folder, { recursive: true });
+    const store = new Sqlite(join(home.path, 'lapse.db'));
+    store.prepare("UPDATE links SET paths = replace(paths, '<folder>', ?)").run([home.folder]);
+    store.prepare("UPDATE entry_pages SET entries = replace(entries, '<folder>', ?)").run([home.folder]);
+    store.close();
+    const links = JSON.parse(readFileSync(join(home.folder, 'links.json'), 'utf8'));
+    const { url, lapse } = await home.serve();
+    const report = { status: 200, text: 'the report' };
+
+    expect(lapse.config.display_name).toBe('Front desk');
+    expect(await cliJson(home, ['list'])).toHaveLength(12);
+    for (const name of ['grant', 'rootGrant', 'beforeRotation', 'plain', 'compact', 'publicKey', 'root']) {
+      expect(await follow(url + links[name]), name).toMatchObject(report);
+    }
+    expect((await follow(`${url}${links.folder}?file=0`)).text).toBe('a photo');
+    for (const name of ['revoked', 'revokedRoot', 'usedUp'])
+      expect((await send(url + links[name])).status, name).toBe(410);
+
+    expect((await send(url + links.halfDownloaded, { headers: { 'user-agent': 'Wget/1' } })).status).toBe(
+      410,
+    );
+    expect(await follow(url + links.halfDownloaded)).toMatchObject(report);
+
+    for (const name of ['password', 'recipients'])
+      expect((await send(url + links[name])).status, name).toBe(401);
+    expect(await follow(url + links.password, { form: { password: 'sésame' } })).toMatchObject(report);
+    const { path } = await cliJson(home, ['get', url + links.recipients]);
+    expect(readFileSync(path, 'utf8')).toBe('the report');
+  },
+);

@@ -1,0 +1,86 @@
+/**
+ * Writes test/fixtures/homes/<schema version>: a home, and links to it, that every later version must serve.
+ * Run it once when a stored format changes, with `npx tsx test/support/make-home-fixture.ts`, and never for an old one.
+ */
+import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { toPez } from '../../core/tokens/multicipher-id.js';
+import { openLapse } from '../../core/lapse.js';
+import { revokeLink } from '../../core/links/change.js';
+import { createLink, scanPaths } from '../../core/links/create.js';
+import { MIGRATIONS } from '../../core/store/migrations.js';
+import { startServer } from '../../server/server.js';
+import { CURL, follow, send } from './http.js';
+
+const fixture = join(import.meta.dirname, '../fixtures/homes', String(MIGRATIONS.length));
+mkdirSync(dirname(fixture), { recursive: true });
+mkdirSync(fixture);
+
+const folder = realpathSync(mkdtempSync(join(tmpdir(), 'lapse-')));
+const files = {
+  'files/report.txt': 'the report',
+  'files/photos/beach.txt': 'a photo',
+  'home/config.yaml': `# A comment
+display_name: Front desk
+root: ../files
+keep_history: 2000000d
+mail: { url: 'smtp://127.0.0.1:2525', from: lapse@example.com }
+`,
+};
+for (const [name, text] of Object.entries(files)) {
+  mkdirSync(dirname(join(folder, name)), { recursive: true });
+  writeFileSync(join(folder, name), text);
+}
+
+const env = {
+  LAPSE_HOME: join(folder, 'home'),
+  LAPSE_KEYSTORE: 'file',
+  LAPSE_HOST: '127.0.0.1',
+  LAPSE_PORT: '0',
+};
+const lapse = await openLapse({ env });
+const server = await startServer(lapse);
+const base = `http://127.0.0.1:${server.status().endpoint.port}`;
+
+async function share(options = {}, path = 'report.txt') {
+  const scanned = await scanPaths(lapse, [join(folder, 'files', path)]);
+  const { token } = await createLink(lapse, scanned, { expiresAt: Date.UTC(9000, 0), ...options });
+  return `/resource/${encodeURIComponent(token)}`;
+}
+
+const links = { beforeRotation: await share() };
+await lapse.keyring.rotate();
+await lapse.keyring.create({ name: 'curve', use: 'links', alg: 'ES256' });
+await lapse.keyring.create({ name: 'backend', use: 'root' });
+const identity = await lapse.keyring.create({ name: 'me', use: 'identity' });
+Object.assign(links, {
+  plain: await share(),
+  compact: await share({ format: 'compact' }),
+  publicKey: await share({ key: 'curve' }),
+  root: await share({ key: 'backend' }),
+  folder: await share({}, 'photos'),
+  password: await share({ password: 'sésame' }),
+  recipients: await share({ recipients: ['reader@example.com', toPez(identity.publicJwk)] }),
+  usedUp: await share({ maxDownloads: 1 }),
+  halfDownloaded: await share({ maxDownloads: 1 }),
+  revoked: await share(),
+  revokedRoot: await share({ key: 'backend', format: 'compact' }),
+});
+await follow(base + links.usedUp);
+await follow(base + links.halfDownloaded, { headers: { ...CURL, range: 'bytes=0-3' } });
+for (const link of [links.revoked, links.revokedRoot]) await revokeLink(lapse, base + link);
+links.grant = (await send(base + links.plain)).headers.location;
+links.rootGrant = (await send(base + links.root)).headers.location;
+await server.stop();
+
+// The test puts its own folder in the place of this mark.
+lapse.store.db.run("UPDATE links SET paths = replace(paths, ?, '<folder>')", folder);
+lapse.store.db.run("UPDATE entry_pages SET entries = replace(entries, ?, '<folder>')", folder);
+cpSync(folder, fixture, { recursive: true, filter: (path) => !/lapse\.db|changed$/.test(path) });
+lapse.store.db.all('VACUUM INTO ?', join(fixture, 'home/lapse.db'));
+lapse.store.db.close();
+const { default: Sqlite } = await import('libsql');
+new Sqlite(join(fixture, 'home/lapse.db')).exec('PRAGMA journal_mode = WAL');
+writeFileSync(join(fixture, 'links.json'), `${JSON.stringify(links, null, 2)}\n`);
+rmSync(folder, { recursive: true });
