@@ -60,7 +60,7 @@ export function parseRecipients(typed: string[], config: Config): string[] {
 /** An entry that holds nothing stays one, to be refused: dropping it could leave the link open to all. */
 function splitList(entry: string): string[] {
   // A directory's name, such as `CN=Staff,DC=example`, has commas of its own.
-  if (/^\s*(user|role):[^,]*=/i.test(entry)) return [entry.trim()];
+  if (/^\s*(user|role):\s*\w+=[^,]*(,\s*\w+=[^,]*)+$/i.test(entry)) return [entry.trim()];
   const parts = entry.match(/("[^"]{0,200}"|[^,;\r\n])+/g) ?? [];
   const filled = parts.map((part) => part.trim()).filter(Boolean);
   return filled.length > 0 ? filled : [''];

@@ -29,7 +29,7 @@ export function signInMail(address: string, url: string, link?: Link): Message {
           style="display: inline-block; padding: 13px 32px; border-radius: 12px; background: #0d7d74; color: #fff; font-weight: 600; text-decoration: none"
           >Sign in</a
         >
-        <p style="margin: 24px 0 0; font-size: 13px; color: #566564">${terms}<br />${ignore}</p>`,
+        <p style="margin: 24px 0 0; font-size: 13px; color: #566564">${terms} ${ignore}</p>`,
     ),
   };
 }

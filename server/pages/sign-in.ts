@@ -21,14 +21,14 @@ export interface SignInOptions {
 const ORDER: RecipientKind[] = ['mail', 'issuer', 'key'];
 
 const WAYS = {
-  mail: { lead: 'Enter your address, and you get a sign-in link by e-mail.', summary: '', body: mailForm },
+  mail: { lead: 'Enter your address to get a sign-in link.', summary: '', body: mailForm },
   issuer: {
     lead: 'Open it from your single sign-on, or paste a token from there.',
     summary: 'I have a single sign-on token',
     body: tokenForm,
   },
   key: {
-    lead: 'Download it on the computer that holds your key.',
+    lead: 'Run this on the computer that holds your key.',
     summary: 'It was sent to my key',
     body: keyCommand,
   },

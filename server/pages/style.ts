@@ -57,7 +57,7 @@ summary::after { content: ''; width: 7px; height: 7px; margin: 0 6px 4px; border
   border-width: 0 1.5px 1.5px 0; transform: rotate(45deg) }
 [open] > summary::after { margin-bottom: -4px; transform: rotate(225deg) }
 .command { display: grid; grid-template-columns: minmax(0, 1fr); gap: 10px }
-.command pre { max-height: 124px; word-break: break-all; -webkit-user-select: all; user-select: all }
+.command pre { white-space: pre; overflow-wrap: normal; -webkit-user-select: all; user-select: all }
 .error { color: var(--danger); font-size: 14px }
 .warning { display: flex; gap: 10px; padding: 12px; border-radius: 12px; font-size: 13px; color: var(--warning);
   background: var(--warning-soft); overflow-wrap: anywhere }

@@ -19,6 +19,7 @@ describe('what a sender types', () => {
     ['@Example.com, *@bücher.example', ['@example.com', '@xn--bcher-kva.example']],
     ['User: Alice, role:Site Admins', ['user:Alice', 'role:Site Admins']],
     ['role:CN=Staff,DC=example', ['role:CN=Staff,DC=example']],
+    ['role:CN=Staff, user:bob', ['role:CN=Staff', 'user:bob']],
     ['pezzi@example.com', ['pezzi@example.com']],
     [`${key.did},${key.pez}`, [key.pez]],
   ])('%s is read', (typed, stored) => {

@@ -11,7 +11,7 @@ export const NEW_ISSUER: IssuerForm = {
 
 interface IssuerDialogProps {
   initial: IssuerForm;
-  /** The kind of key that is saved, such as "a 32-byte secret". */
+  /** The kind of key that is saved, such as "a secret of 32 bytes". */
   savedKey?: string;
   onClose: () => void;
 }

@@ -33,12 +33,12 @@ export function IssuersSection() {
   return (
     <SettingsSection
       title="Single sign-on"
-      description="For user:name or role:name. They bring a token from an issuer that you trust."
+      description="For user:name or role:name"
       action={issuers?.length ? add : undefined}
     >
       <ErrorNotice error={error} onRetry={reload} />
       {issuers?.length === 0 && (
-        <SettingRow label="No trusted issuer" hint="You need the key that checks its tokens.">
+        <SettingRow label="No trusted issuer" hint="Its tokens name the recipients.">
           {add}
         </SettingRow>
       )}

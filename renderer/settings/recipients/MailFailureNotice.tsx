@@ -4,7 +4,7 @@ import { Button, Notice, toastError } from '../../components/index.js';
 import { useNavigate, useQuery } from '../../hooks/index.js';
 
 /** Tells the sender that a recipient is waiting for a mail that never left. */
-export function MailFailureNotice() {
+export function MailFailureNotice({ inSettings }: { inSettings?: boolean }) {
   const navigate = useNavigate();
   const { data: failure } = useQuery('mail.failure', undefined, ['store.changed']);
   if (!failure) return null;
@@ -15,11 +15,13 @@ export function MailFailureNotice() {
       onDismiss={() => void invoke('mail.dismissFailure').catch(toastError)}
     >
       {failure.message}
-      <div className="row banner-actions">
-        <Button size="small" onClick={() => navigate({ view: 'settings', page: 'recipients' })}>
-          Mail settings
-        </Button>
-      </div>
+      {!inSettings && (
+        <div className="row banner-actions">
+          <Button size="small" onClick={() => navigate({ view: 'settings', page: 'recipients' })}>
+            Mail settings
+          </Button>
+        </div>
+      )}
     </Notice>
   );
 }

@@ -14,6 +14,7 @@ import {
 } from '../../components/index.js';
 import { useAction, useQuery } from '../../hooks/index.js';
 import { MailDialog } from './MailDialog.js';
+import { MailFailureNotice } from './MailFailureNotice.js';
 
 function TestMail({ from }: { from: string }) {
   const [to, setTo] = useState('');
@@ -53,11 +54,9 @@ export function MailSection() {
   const [open, setOpen] = useState<'edit' | 'remove'>();
   const close = () => setOpen(undefined);
   return (
-    <SettingsSection
-      title="E-mail"
-      description="For name@example.com or @example.com. They get a sign-in link."
-    >
+    <SettingsSection title="E-mail" description="For name@example.com or @example.com">
       <ErrorNotice error={error} onRetry={reload} />
+      <MailFailureNotice inSettings />
       {mail ? (
         <>
           <SettingRow label={`${mail.host}:${mail.port}`} hint={`From ${mail.from}`}>

@@ -5,15 +5,12 @@ import { useAction, useQuery } from '../../hooks/index.js';
 export function OwnKeySection() {
   const { data, error, reload } = useQuery('keys.list', undefined, ['store.changed']);
   const create = useAction(() => invoke('keys.create', { use: 'identity' }));
-  const own = data?.keys.filter(({ use, hasSecret }) => use === 'identity' && hasSecret);
+  const own = data?.keys.filter(({ use, kind }) => use === 'identity' && kind === 'pair');
   return (
-    <SettingsSection
-      title="Public keys"
-      description="For pez… or did:key:…. It needs only HTTPS, and they download with “lapse get”."
-    >
+    <SettingsSection title="Public keys" description="For pez… or did:key, with “lapse get” over HTTPS">
       <ErrorNotice error={error ?? create.error} onRetry={error && reload} />
       {own?.length === 0 && (
-        <SettingRow label="Your own key" hint="Lets others make links that only you can open.">
+        <SettingRow label="Your own key" hint="For links that only you can open.">
           <Button size="small" busy={create.busy} onClick={() => create.run()}>
             Make a key
           </Button>
