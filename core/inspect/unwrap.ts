@@ -24,7 +24,7 @@ const LONGEST_SIGNATURE = 1400;
 const RUN = new RegExp(`[\\w+/=.-]{1,${MAX_TOKEN_LENGTH + 1}}`, 'y');
 /** A line break with a shell's continuation mark, a mail's quote marks or a program's string joins; or spaces. */
 const GAP =
-  /["']?[^\S\r\n]{0,200}[\\^`+]?[^\S\r\n]{0,200}[\r\n][\s>│]{0,200}(?:\+ )?["']?|\\?[^\S\r\n]{1,200}/y;
+  /["']?[^\S\r\n]{0,200}(?:[\\^`+][^\S\r\n]{0,200})?[\r\n][\s>│]{0,200}(?:\+ )?["']?|\\?[^\S\r\n]{1,16}/y;
 const LINE_END = /[^\S\r\n]{0,200}(?:[\r\n\\"'`…]|$)/y;
 
 function matchAt(pattern: RegExp, text: string, at: number): string | undefined {

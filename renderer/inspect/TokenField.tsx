@@ -1,5 +1,5 @@
 import { Fragment, useEffect, useRef } from 'react';
-import { MAX_TEXT_LENGTH, type Inspection } from '../../core/inspect/report.js';
+import type { Inspection, Span } from '../../core/inspect/report.js';
 
 interface TokenFieldProps {
   text: string;
@@ -7,15 +7,27 @@ interface TokenFieldProps {
   found?: Pick<Inspection, 'segments' | 'spans'>;
 }
 
-/** How much of a text that is past the limit is shown. Laying out all of it would freeze the window. */
-const PREVIEW_LENGTH = 2000;
+/** Laying out more than this would freeze the window, so a longer text shows as a read-only excerpt. */
+const MAX_EDITABLE_LENGTH = 50_000;
+const CONTEXT_LENGTH = 400;
+
+function excerpt(text: string, spans: Span[]): { shown: string; spans: Span[] } {
+  const from = Math.max(0, (spans[0]?.[0] ?? 0) - CONTEXT_LENGTH);
+  const to = (spans.at(-1)?.[1] ?? 0) + CONTEXT_LENGTH;
+  const lead = from > 0 ? '…' : '';
+  const shift = from - lead.length;
+  return {
+    shown: `${lead}${text.slice(from, to)}${to < text.length ? '…' : ''}`,
+    spans: spans.map(([start, end]) => [start - shift, end - shift]),
+  };
+}
 
 /** A text area whose letters are invisible, over a copy of its text in which the token's segments are coloured. */
 export function TokenField({ text, onText, found }: TokenFieldProps) {
   const scroller = useRef<HTMLDivElement>(null);
-  const tooLarge = text.length > MAX_TEXT_LENGTH;
-  const shown = tooLarge ? `${text.slice(0, PREVIEW_LENGTH)}…` : text;
-  const spans = found?.spans ?? [];
+  const isLong = text.length > MAX_EDITABLE_LENGTH;
+  const whole = { shown: text, spans: found?.spans ?? [] };
+  const { shown, spans } = isLong ? excerpt(text, whole.spans) : whole;
   const start = spans[0]?.[0];
 
   useEffect(() => {
@@ -40,13 +52,14 @@ export function TokenField({ text, onText, found }: TokenFieldProps) {
         aria-label="Token, or text that holds one"
         placeholder="eyJhbGciOi…"
         spellCheck={false}
+        readOnly={isLong}
         value={shown}
         onChange={(event) => onText(event.target.value)}
         onPaste={(event) => {
           const pasted = event.clipboardData.getData('text');
           // A whole token is meant to take the place of the one before, wherever the caret happens to be.
           const replaces = found !== undefined && /\bey[\w-]{10,}\.ey/.test(pasted);
-          if (pasted.length <= MAX_TEXT_LENGTH && !replaces) return;
+          if (!isLong && pasted.length <= MAX_EDITABLE_LENGTH && !replaces) return;
           event.preventDefault();
           onText(pasted);
         }}

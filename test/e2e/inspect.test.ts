@@ -72,6 +72,13 @@ describe('the Inspect view', () => {
     await shows(verdict('Time'), /Expired/);
   });
 
+  test('a token deep in a long log is found and shown in its place', async () => {
+    const token = hs256({ sub: 'deep' });
+    await paste(`${'INFO an ordinary line\n'.repeat(40_000)}token=${token}\nINFO done`);
+    await shows(region('Payload'), /"deep"/);
+    expect(await region('Token').locator('[data-segment]').allInnerTexts()).toEqual(token.split('.'));
+  });
+
   test.each([
     ['text with no token', 'hello', /no token in this text/],
     ['text past the limit', 'a'.repeat(1_000_001), /too large/],

@@ -138,16 +138,24 @@ test('a token past the limit is refused', () => {
   );
 });
 
-test.each(['eyJ', 'eyJhYmMi ', 'e30.', 'e30 ', 'eyJhYmMi\n', '%25', '\\', ' ', '.'])(
-  'a megabyte of %j does not hang the search',
-  (unit) => {
-    const text = `${OTHER} ${unit.repeat(MAX_TEXT_LENGTH / unit.length - 200)}`;
-    let outcome;
-    try {
-      outcome = tokensIn(text)[0];
-    } catch (error) {
-      outcome = error.code;
-    }
-    expect([OTHER, 'too_large']).toContain(outcome);
-  },
-);
+test.each([
+  'eyJ',
+  'eyJhYmMi ',
+  'e30.',
+  'e30 ',
+  'eyJhYmMi\n',
+  '%25',
+  `eyJhYmMi${' '.repeat(190)}`,
+  '\\',
+  ' ',
+  '.',
+])('a megabyte of %j does not hang the search', (unit) => {
+  const text = `${OTHER} ${unit.repeat(MAX_TEXT_LENGTH / unit.length - 200)}`;
+  let outcome;
+  try {
+    outcome = tokensIn(text)[0];
+  } catch (error) {
+    outcome = error.code;
+  }
+  expect([OTHER, 'too_large']).toContain(outcome);
+});
