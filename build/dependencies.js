@@ -12,7 +12,10 @@ function readJson(path) {
 function stalePackages() {
   const { packages } = readJson('package-lock.json');
   const { dependencies, devDependencies } = packages[''];
-  return Object.keys({ ...dependencies, ...devDependencies }).filter(
+  const names = Object.keys({ ...dependencies, ...devDependencies });
+  // npm writes this file last, so an install that was cut short has none.
+  if (!existsSync(join(ROOT, 'node_modules/.package-lock.json'))) return names;
+  return names.filter(
     (name) =>
       readJson(`node_modules/${name}/package.json`)?.version !== packages[`node_modules/${name}`].version,
   );
@@ -30,5 +33,6 @@ export function ensureDependencies() {
   }
   say('Installing npm packages…');
   // No package needs its install script: the native ones ship prebuilt.
-  run(...npm('ci', '--ignore-scripts', '--include=dev', '--include=optional', '--loglevel=error'));
+  const everything = ['--include=dev', '--include=optional'];
+  run(...npm('ci', '--ignore-scripts', '--prefer-offline', '--loglevel=error', ...everything));
 }
