@@ -1,4 +1,4 @@
-import type { BuildOptions } from 'esbuild';
+import type { BuildOptions, Plugin } from 'esbuild';
 import { description, license, name, version } from '../package.json';
 import { nativePackages } from './packaging/natives.js';
 
@@ -29,11 +29,22 @@ interface Target {
 /** Bundled CommonJS packages call `require` for Node's own modules, and an ES module has none. */
 const PROVIDE_REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`;
 
+/** `import { z }` keeps all of zod's translations, and each start would pay for them. */
+const ZOD_IN_ENGLISH: Plugin = {
+  name: 'zod-in-english',
+  setup(build) {
+    build.onLoad({ filter: /[\\/]zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: `export { default as en } from './en.js';`,
+    }));
+  },
+};
+
 /** Options for code that runs on Node or in Electron's main process. Only the native modules stay outside. */
 export const NODE = {
   platform: 'node',
   target: 'node20.18',
   external: ['electron', 'keytar', 'libsql'],
+  plugins: [ZOD_IN_ENGLISH],
 } satisfies BuildOptions;
 
 export const ESM = { ...NODE, format: 'esm', banner: { js: PROVIDE_REQUIRE } } satisfies BuildOptions;
@@ -64,6 +75,8 @@ export const TARGETS: Record<TargetName, Target> = {
   app: {
     bundles: [
       { ...COMMONJS, entryPoints: { main: 'electron/main.ts' } },
+      // A bundle of its own, so that the window need not wait while it is parsed.
+      { ...COMMONJS, entryPoints: { start: 'electron/start.ts' } },
       { ...COMMONJS, entryPoints: { 'server-process': 'electron/server-process.ts' } },
       // A sandboxed preload can require Electron and nothing else, so it is built as browser code.
       { ...COMMONJS, platform: 'browser', entryPoints: { preload: 'electron/preload.ts' } },

@@ -46,7 +46,9 @@ export class Session {
         ? /^(LAPSE_|ELECTRON_|NODE_OPTIONS|XDG_|DBUS_|GNOME_|WAYLAND_|DISPLAY|XAUTHORITY|LC_)/
         : /^(LAPSE_|ELECTRON_|NODE_OPTIONS)/;
     this.env = Object.fromEntries(
-      Object.entries(process.env).flatMap(([name, value]) => (ambient.test(name) ? [] : [[name, value]])),
+      Object.entries(process.env).flatMap(([name, value]) =>
+        ambient.test(name) || value === undefined ? [] : [[name, value]],
+      ),
     );
     process.once('exit', this.#abandon);
   }
@@ -123,7 +125,7 @@ export class Session {
     [12 + PASSWORD.length, UNLOCK, PASSWORD.length].forEach((word, at) =>
       header.writeUInt32BE(word, 1 + 4 * at),
     );
-    const socket = connect(join(this.env.XDG_RUNTIME_DIR, 'keyring/control'));
+    const socket = connect(join(this.folder, 'run/keyring/control'));
     socket.write(Buffer.concat([header, Buffer.from(PASSWORD)]));
     const [reply] = await once(socket, 'data');
     socket.destroy();
