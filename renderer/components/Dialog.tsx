@@ -59,6 +59,10 @@ export function Dialog({ title, onClose, onSubmit, footer, children }: DialogPro
   );
 }
 
+function scrollTo(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
+
 interface ConfirmDialogProps {
   title: string;
   /** The verb on the button, such as "Revoke" or "Save". */
@@ -95,7 +99,11 @@ export function ConfirmDialog({
   return (
     <Dialog {...dialog} onSubmit={confirm.run} footer={footer}>
       {children}
-      <ErrorNotice error={confirm.error} />
+      {confirm.error && (
+        <div ref={scrollTo}>
+          <ErrorNotice error={confirm.error} />
+        </div>
+      )}
     </Dialog>
   );
 }

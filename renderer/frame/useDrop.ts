@@ -32,6 +32,8 @@ export function useDrop(onFiles: (files: File[]) => void): boolean {
       setDragging(false);
       if (claim(event)) deliver([...(event.dataTransfer?.files ?? [])]);
     });
+    // The pointer reports no moves during a drag, so one means that the drag ended without a word.
+    window.addEventListener('pointermove', () => setDragging(false), listening);
     return () => listening.abort();
   }, []);
 

@@ -1,12 +1,12 @@
 import { Ban, FolderOpen, Pencil, RotateCw } from 'lucide-react';
 import { useState } from 'react';
-import { printable } from '../../core/format.js';
 import type { LinkView } from '../../core/links/types.js';
 import { invoke } from '../bridge.js';
 import { Button, ConfirmDialog, toast, toastError } from '../components/index.js';
 import { useNow } from '../hooks/index.js';
 import { wordState } from './describe.js';
 import { EditLinkDialog } from './EditLinkDialog.js';
+import { FileName } from './FileName.js';
 
 interface RevokeDialogProps {
   /** `id` may also be the token, for a root link that has no row yet. */
@@ -30,7 +30,7 @@ export function RevokeDialog({ link, onClose }: RevokeDialogProps) {
       <p>
         The link to{' '}
         <strong>
-          <bdi>{printable(link.name)}</bdi>
+          <FileName name={link.name} />
         </strong>{' '}
         stops working for good, and running downloads are cut off.{' '}
         {link.origin === 'pasted'

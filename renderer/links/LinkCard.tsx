@@ -7,6 +7,7 @@ import { Badge, CopyField, Tile } from '../components/index.js';
 import { useNow, useTransfers } from '../hooks/index.js';
 import { PlainHttpWarning } from '../share/RuleFields.js';
 import { iconOf, wordContents, wordDownloads, wordState } from './describe.js';
+import { FileName } from './FileName.js';
 import { FirewallHint } from './FirewallHint.js';
 import { QrCode } from './QrCode.js';
 import { TransferBar } from './TransferBar.js';
@@ -34,7 +35,7 @@ export function LinkCard({ link, children }: { link: LinkView; children: ReactNo
             <Tile icon={iconOf(link)} tone={state.open ? 'accent' : 'neutral'} />
             <div className="grow">
               <h3 className="link-title">
-                <bdi>{printable(link.name)}</bdi>
+                <FileName name={link.name} />
               </h3>
               <p className="small muted">
                 {wordContents(link)} · {wordEnd(link, now)}

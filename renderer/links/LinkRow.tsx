@@ -4,6 +4,7 @@ import type { LinkView } from '../../core/links/types.js';
 import type { TransferView } from '../../server/types.js';
 import { CopyButton, IconButton, Tile } from '../components/index.js';
 import { iconOf, wordContents, wordDownloads, wordState } from './describe.js';
+import { FileName } from './FileName.js';
 import { canShareAgain, shareAgain } from './LinkActions.js';
 import { TransferBar } from './TransferBar.js';
 
@@ -20,13 +21,19 @@ export function LinkRow({
   onRevoke,
 }: RowActions & { link: LinkView; now: number; transfers: TransferView[] }) {
   const { text, tone, open } = wordState(link, now);
-  const name = printable(link.name);
   return (
     <div className="row link-row" data-open={open}>
       <Tile icon={iconOf(link)} tone={open ? 'accent' : 'neutral'} />
       <div className="grow">
-        <button type="button" className="row link-name" title={name} onClick={() => onOpen(link)}>
-          <bdi className="truncate">{name}</bdi>
+        <button
+          type="button"
+          className="row link-name"
+          title={printable(link.name)}
+          onClick={() => onOpen(link)}
+        >
+          <span className="truncate">
+            <FileName name={link.name} />
+          </span>
           {link.hasPassword && <Lock role="img" aria-label="with a password" />}
           {link.recipients.length > 0 && <Users role="img" aria-label="for named recipients" />}
         </button>

@@ -2,6 +2,7 @@ import { Check, Plus } from 'lucide-react';
 import { formatLocalTime, plural, printable } from '../../core/format.js';
 import type { FinishedShare, Remarks } from '../../electron/shares.js';
 import { Button, CopyField, Disclosure, Notice } from '../components/index.js';
+import { FileName } from '../links/FileName.js';
 import { LinkActions } from '../links/LinkActions.js';
 import { LinkCard } from '../links/LinkCard.js';
 import { QrCode } from '../links/QrCode.js';
@@ -61,8 +62,8 @@ export function ShareResult({ share, onDone }: { share: FinishedShare; onDone: (
             <QrCode text={share.url} />
             <div className="stack">
               <div>
-                <h3 className="link-title" dir="auto">
-                  {printable(share.name)}
+                <h3 className="link-title">
+                  <FileName name={share.name} />
                 </h3>
                 <p className="muted">From the team server · Expires {formatLocalTime(share.expiresAt)}</p>
               </div>

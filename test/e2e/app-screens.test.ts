@@ -29,8 +29,6 @@ describe('every screen', () => {
 
   beforeAll(async () => {
     desktop = await startDesktop();
-    // Links claim to be on a network, which brings out the warnings. None of them is fetched.
-    writeConfig(desktop, 'public_url: http://files.lan\n');
     app = await desktop.launchApp();
     page = app.page;
     await serving(app);
@@ -41,6 +39,9 @@ describe('every screen', () => {
     ['light', 400],
     ['dark', 900],
   ])('passes axe and fits, in %s at %i px', async (theme, width) => {
+    // Links claim to be on a network, which brings out the warnings. None of them is fetched.
+    writeConfig(desktop, 'public_url: http://files.lan\n');
+    await button(page, 'This network Not encrypted').waitFor();
     await resetShareView(app);
     await app.setTheme(theme);
     await app.resize(width, 680);
@@ -67,13 +68,15 @@ describe('every screen', () => {
       await button(page.getByRole('dialog', { name: dialog, exact: true }), 'Close').click();
     }
 
+    // The checks would try that address.
+    writeConfig(desktop, '');
+    await button(page, 'This computer Not encrypted').waitFor();
     for (const name of SETTINGS_PAGES) {
       await goTo(app, 'Settings', name);
       await page.locator('.settings-page .card').first().waitFor();
       found.push(...(await flaws(name)));
     }
     expect(found).toEqual([]);
-    await button(page, 'This network Not encrypted').waitFor();
   });
 
   test('can be reached by keyboard, and a dialog hands the focus back', async () => {
