@@ -8,6 +8,11 @@ export function percentile(values: number[], share: number) {
 
 export const median = (values: number[]) => percentile(values, 0.5);
 
+/** Compares within each round, where the two ran under the same load. */
+export function ratio(ours: number[], theirs: number[]) {
+  return median(ours.map((value, round) => value / theirs[round]));
+}
+
 export function figure(value: number) {
   return value.toLocaleString('en', { maximumFractionDigits: value < 10 ? 2 : 0 });
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { until, type Bench } from '../bench.js';
-import { interleave, median, spread, table, target } from '../report.js';
+import { interleave, median, ratio, spread, table, target } from '../report.js';
 import { openDesktop } from '../servers.js';
 import { cpuMs, family, proportionalMB, wakeUps } from '../usage.js';
 
@@ -65,7 +65,7 @@ export async function start(bench: Bench) {
       ['Empty Electron app', spread(empty)],
     ],
   );
-  target('Start against an empty app', median(ours) / median(empty), { most: 1.3 });
+  target('Start against an empty app', ratio(ours, empty), { most: 1.3 });
 }
 
 export async function drop(bench: Bench) {
@@ -108,11 +108,13 @@ export async function drop(bench: Bench) {
 
 async function watchIdle(desktop, app?: string) {
   const child = await desktop.spawnApp({ app });
-  const window = ['search', '--sync', '--onlyvisible', '--name', '^(Lapse|Empty)$'];
-  await desktop.run('xdotool', ...window);
+  const window = await until(
+    () => 'a window',
+    () => desktop.run('xdotool', 'search', '--onlyvisible', '--name', '^(Lapse|Empty)$').catch(() => ''),
+  );
   await pause(2 * SETTLE_MS);
   const open = proportionalMB(family(child.pid));
-  await desktop.run('xdotool', ...window, 'windowactivate', '--sync', 'key', '--window', '0', 'alt+F4');
+  await desktop.run('xdotool', 'windowactivate', '--sync', window.trim(), 'key', 'alt+F4');
   await pause(4 * SETTLE_MS);
 
   const pids = family(child.pid);

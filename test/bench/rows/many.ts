@@ -7,7 +7,7 @@ import { createLink, scanPaths } from '../../../core/links/create.js';
 import { DAY } from '../../../core/time.js';
 import type { Bench } from '../bench.js';
 import { follow, hammer, run } from '../load.js';
-import { interleave, median, percentile, spread, table, target } from '../report.js';
+import { interleave, median, percentile, ratio, spread, table, target } from '../report.js';
 import { homeEnv, openDesktop, startLapse } from '../servers.js';
 import { peakMB } from '../usage.js';
 
@@ -75,7 +75,7 @@ export async function links(bench: Bench) {
     ]),
   );
   for (const index of [0, 1]) {
-    target(`${subjects[index].work}, 100,000 against 100`, median(rates[index + 2]) / median(rates[index]), {
+    target(`${subjects[index].work}, 100,000 against 100`, ratio(rates[index + 2], rates[index]), {
       least: 0.9,
     });
   }

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Bench } from '../bench.js';
 import { download, follow, GiB, hammer } from '../load.js';
-import { interleave, median, spread, table, target } from '../report.js';
+import { interleave, ratio, spread, table, target } from '../report.js';
 import { isOurs, startServers, type Server } from '../servers.js';
 
 async function shareOnAll(servers: Server[], path: string) {
@@ -14,7 +14,7 @@ function compare(servers: Server[], rival: string, values: number[][], what: str
   const theirs = values[servers.findIndex(({ name }) => name === rival)];
   for (const [index, server] of servers.entries()) {
     if (theirs && isOurs(server))
-      target(`${server.name}, ${what} against ${rival}`, median(values[index]) / median(theirs), bounds);
+      target(`${server.name}, ${what} against ${rival}`, ratio(values[index], theirs), bounds);
   }
 }
 
@@ -88,7 +88,7 @@ export async function zip(bench: Bench) {
     ]),
   );
   for (const [index, { name }] of servers.entries()) {
-    target(`${name}, zip against one file`, median(speeds[servers.length + index]) / median(speeds[index]), {
+    target(`${name}, zip against one file`, ratio(speeds[servers.length + index], speeds[index]), {
       least: 0.5,
     });
   }
