@@ -1,4 +1,4 @@
-import { isLapseError, LapseError, messageOf, type ErrorCode } from './errors.js';
+import { LapseError, messageOf, type ErrorCode } from './errors.js';
 
 /** An error as plain data. A thrown one would lose its code on the way to another process. */
 export interface Failure {
@@ -9,7 +9,9 @@ export interface Failure {
 export type Reply = { value: unknown } | { failure: Failure };
 
 export function toFailure(error: unknown): Failure {
-  return { code: isLapseError(error) ? error.code : 'internal', message: messageOf(error) };
+  // By name, because each bundle of the app has a LapseError class of its own.
+  const refusal = error instanceof Error && error.name === 'LapseError';
+  return { code: refusal ? (error as LapseError).code : 'internal', message: messageOf(error) };
 }
 
 export function toReply(work: Promise<unknown>): Promise<Reply> {

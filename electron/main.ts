@@ -1,6 +1,7 @@
+import { createRequire } from 'node:module';
 import { app } from 'electron';
-import { openGate } from './ipc/gate.js';
 import type { Desktop } from './desktop.js';
+import { openGate } from './ipc/gate.js';
 import { installAppMenu } from './system/app-menu.js';
 import { claimInstance, openedAtLogin, readLaunch, type Launch } from './system/instance.js';
 import { MainWindow } from './window.js';
@@ -8,9 +9,15 @@ import { MainWindow } from './window.js';
 const window = new MainWindow();
 let starting: Promise<Desktop> | undefined;
 
-/** All but the window is loaded late, so that the window comes first. After a failure the next call tries anew. */
+/** All but the window is a bundle of its own, read only after the first paint, so that the window comes first. */
+async function load() {
+  await window.painted;
+  return createRequire(import.meta.filename)('./start.cjs') as typeof import('./start.js');
+}
+
+/** After a failure, the next call tries anew. */
 function desktop(): Promise<Desktop> {
-  starting ??= import('./start.js')
+  starting ??= load()
     .then(({ startDesktop }) => startDesktop(window))
     .catch((error: unknown) => {
       starting = undefined;
@@ -21,20 +28,20 @@ function desktop(): Promise<Desktop> {
 
 async function launch({ paths, hidden }: Launch): Promise<void> {
   await app.whenReady();
-  if (!hidden) await window.show();
+  if (!hidden) window.show();
   try {
     const { shares } = await desktop();
     if (paths.length > 0) await shares.sharePaths(paths);
   } catch {
     // The window asks for itself, and shows the reason with a way to try again.
-    await window.show();
+    window.show();
   }
 }
 
 const first = readLaunch();
 if (claimInstance(first, (next) => void launch(next))) {
   installAppMenu(window);
-  openGate(() => window.contents, desktop);
+  openGate({ ownContents: () => window.contents, calls: async () => (await load()).calls, desktop });
   app.on('window-all-closed', () => {
     if (!starting) app.quit();
   });

@@ -16,12 +16,14 @@ import { Shortcut } from './system/shortcut.js';
 import { AppTray } from './system/tray.js';
 import type { MainWindow } from './window.js';
 
+export { calls } from './ipc/contract.js';
+
 /** Opens the home, starts the server, and ties the app's parts together. */
 export async function startDesktop(window: MainWindow): Promise<Desktop> {
   const lapse = await openLapse();
   const server = new ServerSupervisor(lapse);
   const emit: Desktop['emit'] = (name, payload) => window.send(name, payload);
-  const show: Desktop['show'] = (destination) => void window.show(destination);
+  const show: Desktop['show'] = (destination) => window.show(destination);
   const desktop: Desktop = {
     ...{ lapse, server, window, emit, show },
     settings: new Settings(lapse, {

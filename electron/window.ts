@@ -7,10 +7,14 @@ import { sendEvent } from './ipc/gate.js';
 /** The page's own background, so that nothing flashes while it loads. */
 const BACKGROUND = { light: '#f5f7f7', dark: '#111616' };
 
+/** A window that is covered, or on a locked screen, may not be drawn at all. */
+const PAINT_WAIT_MS = 1000;
+
 /** The one window. Closing destroys it, which gives its memory back; `show` makes a new one. */
 export class MainWindow extends EventEmitter<{ closed: [] }> {
+  /** Settles once the window has drawn itself, or at once when there is none. */
+  painted: Promise<unknown> = Promise.resolve();
   #window: BrowserWindow | undefined;
-  #loaded = Promise.resolve();
   #bounds: Rectangle | undefined;
   #listening = false;
   #destination: Destination | undefined;
@@ -19,8 +23,8 @@ export class MainWindow extends EventEmitter<{ closed: [] }> {
     return this.#window?.isDestroyed() ? undefined : this.#window?.webContents;
   }
 
-  /** Opens the window or brings it to the front, and resolves once its page has loaded. */
-  show(destination?: Destination): Promise<void> {
+  /** Opens the window or brings it to the front. */
+  show(destination?: Destination): void {
     if (this.#window) {
       if (this.#window.isMinimized()) this.#window.restore();
       this.#window.show();
@@ -30,7 +34,6 @@ export class MainWindow extends EventEmitter<{ closed: [] }> {
     if (process.platform === 'darwin') app.focus({ steal: true });
     this.#destination = destination ?? this.#destination;
     this.#navigate();
-    return this.#loaded;
   }
 
   /** The page says that it now hears events. */
@@ -66,7 +69,11 @@ export class MainWindow extends EventEmitter<{ closed: [] }> {
       },
     });
     // Loading fails when the window is closed before it is done.
-    this.#loaded = window.loadFile(appFile('renderer', 'index.html')).catch(() => undefined);
+    window.loadFile(appFile('renderer', 'index.html')).catch(() => undefined);
+    this.painted = new Promise<void>((resolve) => {
+      window.once('ready-to-show', resolve);
+      setTimeout(resolve, PAINT_WAIT_MS);
+    });
     confine(window.webContents);
     addDesktopManners(window);
     window.on('close', () => (this.#bounds = window.getNormalBounds()));

@@ -6,11 +6,17 @@ import { CALL_CHANNEL, EVENT_CHANNEL } from './bridge.js';
 import type { Call } from './call.js';
 import type { EventName, Events } from './events.js';
 
+interface GateParts {
+  ownContents: () => WebContents | undefined;
+  calls: () => Promise<Record<string, Call>>;
+  desktop: () => Promise<Desktop>;
+}
+
 /**
  * The one way from the window into main. Only the top frame of the app's own window gets through, only to a
  * call in the contract, and only with input that fits that call's schema.
  */
-export function openGate(ownContents: () => WebContents | undefined, desktop: () => Promise<Desktop>): void {
+export function openGate({ ownContents, calls, desktop }: GateParts): void {
   async function answer(
     { senderFrame }: IpcMainInvokeEvent,
     name: unknown,
@@ -19,8 +25,8 @@ export function openGate(ownContents: () => WebContents | undefined, desktop: ()
     if (!senderFrame || senderFrame !== ownContents()?.mainFrame) {
       throw new LapseError('forbidden', 'Only the window of Lapse may ask this.');
     }
-    const calls: Record<string, Call> = (await import('./contract.js')).calls;
-    const found = typeof name === 'string' && Object.hasOwn(calls, name) ? calls[name] : undefined;
+    const offered = await calls();
+    const found = typeof name === 'string' && Object.hasOwn(offered, name) ? offered[name] : undefined;
     if (!found)
       throw new LapseError('not_found', 'The window asked for something that Lapse does not offer.');
     return found.run(input, await desktop());

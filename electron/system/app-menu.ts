@@ -10,7 +10,7 @@ export function installAppMenu(window: MainWindow): void {
   const settings = {
     label: 'Settings…',
     accelerator: 'Command+,',
-    click: () => void window.show({ view: 'settings' }),
+    click: () => window.show({ view: 'settings' }),
   };
   const separator = { type: 'separator' } as const;
   void app.whenReady().then(() => {
