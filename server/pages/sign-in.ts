@@ -21,7 +21,7 @@ export interface SignInOptions {
 const ORDER: RecipientKind[] = ['mail', 'issuer', 'key'];
 
 const WAYS = {
-  mail: { lead: 'Enter your address to get a sign-in link.', summary: '', body: mailForm },
+  mail: { lead: 'Enter your e-mail address to show that you are one.', summary: '', body: mailForm },
   issuer: {
     lead: 'Open it from your single sign-on, or paste a token from there.',
     summary: 'I have a single sign-on token',

@@ -7,7 +7,10 @@ import { send } from './http.js';
 
 /** The part of a multipart mail that has this type, decoded. */
 function partOf(raw, type) {
-  const [, head, body] = new RegExp(`(Content-Type: ${type}.*?)\r\n\r\n(.*?)\r\n--`, 's').exec(raw) ?? [];
+  // By the whole boundary, since a wrapped line of a token may start with two dashes too.
+  const parts = raw.split(`\r\n--${/boundary="(.*?)"/.exec(raw)[1]}`);
+  const part = parts.find((each) => each.startsWith(`\r\nContent-Type: ${type}`));
+  const [, head, body] = /^(.*?)\r\n\r\n(.*)$/s.exec(part);
   if (/base64/.test(head)) return Buffer.from(body, 'base64').toString();
   if (!/quoted-printable/.test(head)) return body;
   return decodeURIComponent(body.replaceAll('=\r\n', '').replaceAll('%', '%25').replaceAll('=', '%'));
