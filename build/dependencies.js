@@ -33,6 +33,14 @@ export function ensureDependencies() {
   }
   say('Installing npm packages…');
   // No package needs its install script: the native ones ship prebuilt.
-  const everything = ['--include=dev', '--include=optional'];
+  // As `prepare` this inherits the settings of an outer npm, such as --global, --omit or --dry-run.
+  const everything = [
+    '--include=dev',
+    '--include=optional',
+    '--global=false',
+    '--dry-run=false',
+    '--prefix',
+    ROOT,
+  ];
   run(...npm('ci', '--ignore-scripts', '--prefer-offline', '--loglevel=error', ...everything));
 }
