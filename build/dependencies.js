@@ -21,7 +21,21 @@ function stalePackages() {
   );
 }
 
+/**
+ * To install from git with --global, npm links its temporary clone into the global folder and then deletes the
+ * clone. That ends in an error that explains nothing, so this says what to do instead.
+ */
+function refuseGlobalLinkToClone() {
+  const { _PACOTE_NO_PREPARE_: fromGit, npm_config_global, npm_config_install_links } = process.env;
+  if (fromGit && npm_config_global === 'true' && npm_config_install_links !== 'true') {
+    throw new TaskError(
+      'npm cannot install Lapse globally from git as it is. Add --install-links to the command.',
+    );
+  }
+}
+
 export function ensureDependencies() {
+  refuseGlobalLinkToClone();
   const stale = stalePackages();
   if (stale.length === 0) return;
   // `npm ci` empties node_modules first, and through a link that would hit another checkout.

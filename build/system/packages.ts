@@ -66,4 +66,10 @@ export const TEST_PACKAGES: SystemPackage[] = [
   CADDY,
 ];
 
-export const BENCH_PACKAGES: SystemPackage[] = [program('curl'), program('wrk'), NGINX, CADDY];
+export const BENCH_PACKAGES: SystemPackage[] = [
+  ...DESKTOP_PACKAGES,
+  program('curl'),
+  program('wrk'),
+  NGINX,
+  CADDY,
+];
