@@ -1,6 +1,9 @@
+import type { TransferView } from '../../server/types.js';
 import { useQuery } from './useQuery.js';
 
-/** The transfers that are running now. */
-export function useTransfers() {
-  return useQuery('server.transfers', undefined, ['transfers.changed']).data ?? [];
+const NONE: TransferView[] = [];
+
+/** The downloads that are running now. */
+export function useTransfers(): TransferView[] {
+  return useQuery('server.transfers', undefined, ['transfers.changed']).data ?? NONE;
 }

@@ -22,12 +22,12 @@ export function LinkList({ filter, total, ...actions }: RowActions & { filter: L
   const scroller = useRef<HTMLDivElement>(null);
   const now = useNow();
   const transfers = useTransfers();
-  // eslint-disable-next-line react-hooks/incompatible-library -- nothing here is compiled or memoised
+  // eslint-disable-next-line react-hooks/incompatible-library -- the list is not passed to anything memoised
   const list = useVirtualizer({
     count: total,
     getScrollElement: () => scroller.current,
     estimateSize: rowHeight,
-    overscan: 8,
+    overscan: 4,
   });
   const rows = list.getVirtualItems();
   const offset = Math.max(0, Math.floor((rows[0]?.index ?? 0) / STRETCH) - 1) * STRETCH;
@@ -55,14 +55,7 @@ export function LinkList({ filter, total, ...actions }: RowActions & { filter: L
               aria-posinset={index + 1}
               aria-setsize={total}
             >
-              {link && (
-                <LinkRow
-                  link={link}
-                  now={now}
-                  transfers={transfers.filter(({ linkId }) => linkId === link.id)}
-                  {...actions}
-                />
-              )}
+              {link && <LinkRow link={link} now={now} running={transfers} {...actions} />}
             </li>
           );
         })}

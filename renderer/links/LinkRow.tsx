@@ -1,4 +1,5 @@
 import { Ban, Lock, QrCode, RotateCw, Users } from 'lucide-react';
+import { memo } from 'react';
 import { printable } from '../../core/format.js';
 import type { LinkView } from '../../core/links/types.js';
 import type { TransferView } from '../../server/types.js';
@@ -13,13 +14,16 @@ export interface RowActions {
   onRevoke: (link: LinkView) => void;
 }
 
-export function LinkRow({
-  link,
-  now,
-  transfers,
-  onOpen,
-  onRevoke,
-}: RowActions & { link: LinkView; now: number; transfers: TransferView[] }) {
+interface LinkRowProps extends RowActions {
+  link: LinkView;
+  now: number;
+  /** Of all links. */
+  running: TransferView[];
+}
+
+/** Memoised, so that scrolling draws only the rows that come into sight. */
+export const LinkRow = memo(function LinkRow({ link, now, running, onOpen, onRevoke }: LinkRowProps) {
+  const transfers = running.filter(({ linkId }) => linkId === link.id);
   const { text, tone, open } = wordState(link, now);
   return (
     <div className="row link-row" data-open={open}>
@@ -61,4 +65,4 @@ export function LinkRow({
       </div>
     </div>
   );
-}
+});

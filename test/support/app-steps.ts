@@ -1,9 +1,18 @@
 import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import type { Locator, Page } from 'playwright-core';
 import type { App, Desktop } from './desktop.js';
 
 // What a sender does in the window, for the desktop tests and the screenshots.
+
+async function until<Found>(what: string, look: () => Promise<Found | undefined>): Promise<Found> {
+  for (const deadline = Date.now() + 60_000; Date.now() < deadline; await pause(50)) {
+    const found = await look();
+    if (found !== undefined) return found;
+  }
+  throw new Error(`Gave up waiting for ${what}.`);
+}
 
 /** Writes a file in the desktop's folder and returns its path. A number makes a sparse file of that size. */
 export function makeFile(
@@ -40,12 +49,10 @@ export async function goTo({ page }: App, view: string, settingsPage?: string) {
 export async function copiedAfter(app: App, share: () => Promise<unknown>) {
   const before = await app.readClipboard();
   await share();
-  for (const deadline = Date.now() + 30_000; Date.now() < deadline;) {
+  return until('a copied link', async () => {
     const text = await app.readClipboard();
-    if (text !== before && text.includes('/resource/')) return text;
-    await new Promise((resolve) => setTimeout(resolve, 25));
-  }
-  throw new Error('No link was copied.');
+    return text !== before && text.includes('/resource/') ? text : undefined;
+  });
 }
 
 export async function dropForLink(app: App, ...paths: string[]) {
@@ -73,6 +80,13 @@ export function serverPid(app: App) {
 
 /** Waits for a window of the system, such as a file picker, and gives it the keyboard. Linux only. */
 export async function focusNative(desktop: Desktop, title: string) {
-  const found = await desktop.run('xdotool', 'search', '--sync', '--onlyvisible', '--name', title);
-  await desktop.run('xdotool', 'windowactivate', '--sync', found.trim().split('\n').at(-1) ?? '');
+  const activate = () =>
+    desktop.run('xdotool', 'search', '--onlyvisible', '--name', title, 'windowactivate', '--sync');
+  // xdotool fails while there is no such window, and also when another one closes during its search.
+  await until(`the window "${title}"`, () =>
+    activate().then(
+      () => true,
+      () => undefined,
+    ),
+  );
 }
