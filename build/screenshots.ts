@@ -16,9 +16,9 @@ async function capture(page: Page): Promise<Buffer> {
   const cdp = await page.context().newCDPSession(page);
   await page.mouse.move(0, 0);
   await page.evaluate(() => Promise.allSettled(document.getAnimations().map(({ finished }) => finished)));
-  const [width = 0, height = 0] = await page.evaluate(() => [innerWidth, innerHeight]);
+  const size = await page.evaluate(() => ({ width: innerWidth, height: innerHeight }));
   const { data } = await cdp.send('Page.captureScreenshot', {
-    clip: { x: 0, y: 0, width, height, scale: 2 },
+    clip: { x: 0, y: 0, ...size, scale: 2 },
   });
   await cdp.detach();
   return Buffer.from(data, 'base64');

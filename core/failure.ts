@@ -1,4 +1,4 @@
-import { LapseError, messageOf, type ErrorCode } from './errors.js';
+import { LapseError, messageOf, systemCode, type ErrorCode } from './errors.js';
 
 /** An error as plain data. A thrown one would lose its code on the way to another process. */
 export interface Failure {
@@ -11,7 +11,7 @@ export type Reply = { value: unknown } | { failure: Failure };
 export function toFailure(error: unknown): Failure {
   // By name, because each bundle of the app has a LapseError class of its own.
   const refusal = error instanceof Error && error.name === 'LapseError';
-  return { code: refusal ? (error as LapseError).code : 'internal', message: messageOf(error) };
+  return { code: refusal ? (systemCode(error) as ErrorCode) : 'internal', message: messageOf(error) };
 }
 
 export function toReply(work: Promise<unknown>): Promise<Reply> {

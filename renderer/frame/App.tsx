@@ -1,10 +1,13 @@
-import { lazy, useEffect, useState } from 'react';
+import { useEffect, useState } from 'react';
 import type { Destination } from '../../electron/ipc/events.js';
 import { invoke } from '../bridge.js';
 import { Toasts } from '../components/Toasts.js';
 import { useEvent, useQuery } from '../hooks/index.js';
 import { NavigateContext } from '../hooks/useNavigate.js';
 import { StatusContext } from '../hooks/useStatus.js';
+import { InspectView } from '../inspect/InspectView.js';
+import { LinksView } from '../links/LinksView.js';
+import { SettingsView } from '../settings/SettingsView.js';
 import { ShareView } from '../share/ShareView.js';
 import { useSharing } from '../share/useSharing.js';
 import { Banners } from './Banners.js';
@@ -14,12 +17,6 @@ import { StatusBar } from './StatusBar.js';
 import { Tabs, VIEW_TITLES } from './Tabs.js';
 import { useDrop } from './useDrop.js';
 import { usePaste } from './usePaste.js';
-
-const LinksView = lazy(async () => ({ default: (await import('../links/LinksView.js')).LinksView }));
-const SettingsView = lazy(async () => ({
-  default: (await import('../settings/SettingsView.js')).SettingsView,
-}));
-const InspectView = lazy(async () => ({ default: (await import('../inspect/InspectView.js')).InspectView }));
 
 export function App() {
   const [place, setPlace] = useState<Destination>({ view: 'share' });

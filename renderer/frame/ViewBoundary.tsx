@@ -1,5 +1,5 @@
 import { CircleAlert } from 'lucide-react';
-import { Component, Suspense, type ReactNode } from 'react';
+import { Component, type ReactNode } from 'react';
 import { Button, EmptyState } from '../components/index.js';
 import { toFailure, type Failure } from '../../core/failure.js';
 
@@ -17,7 +17,7 @@ export function Broken({ title, error, onRetry }: { title: string; error: Failur
   );
 }
 
-/** Loads a view, and keeps a fault in it from blanking the window. */
+/** Keeps a fault in one view from blanking the window. */
 export class ViewBoundary extends Component<{ children: ReactNode }, { error?: Failure }> {
   override state: { error?: Failure } = {};
 
@@ -27,7 +27,7 @@ export class ViewBoundary extends Component<{ children: ReactNode }, { error?: F
 
   override render() {
     const { error } = this.state;
-    if (!error) return <Suspense>{this.props.children}</Suspense>;
+    if (!error) return this.props.children;
     return (
       <Broken title="This view failed" error={error} onRetry={() => this.setState({ error: undefined })} />
     );
