@@ -43,7 +43,10 @@ export async function readStdin(what: string, maxBytes: number): Promise<Buffer>
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
     size += chunk.length;
     if (size > maxBytes) {
-      throw new LapseError('too_large', `The ${what} on standard input is over ${maxBytes} bytes. Send less.`);
+      throw new LapseError(
+        'too_large',
+        `The ${what} on standard input is over ${maxBytes} bytes. Send less.`,
+      );
     }
     chunks.push(chunk);
   }

@@ -104,7 +104,8 @@ export class Keyring {
   /** Adds a successor, which signs from now on. The old key verifies until it is removed. */
   async rotate(name?: string): Promise<{ retired: Key; key: Key }> {
     const retired = name === undefined ? this.currentSigningKey() : this.#stored(name);
-    if (!retired) throw new LapseError('not_found', 'No key signs links yet. One is made with the first link.');
+    if (!retired)
+      throw new LapseError('not_found', 'No key signs links yet. One is made with the first link.');
     if (!retired.hasSecret) {
       throw new LapseError('invalid_key', `"${retired.name}" is a public key. Import its owner's new one.`);
     }
