@@ -1,9 +1,6 @@
-const LARGE_BYTES = 256 * 2 ** 10;
-const SMALL_BYTES = 64 * 2 ** 10;
-/** Large buffers in use at once. A slow client keeps its buffer for long, so those beyond get small ones. */
-const MAX_LARGE = 128;
-/** Unused buffers kept of each size. */
-const MAX_SPARE = 64;
+/** Larger ones gain nothing, since they fall out of the processor's cache between the read and the write. */
+const LARGE = { bytes: 512 * 2 ** 10, mostLent: 48, mostSpare: 16 };
+const SMALL = { bytes: 64 * 2 ** 10, mostSpare: 64 };
 
 /** Lends buffers for one piece of a transfer. Nobody ever waits for one, so slow clients cannot starve the others. */
 export class BufferPool {
@@ -11,19 +8,23 @@ export class BufferPool {
   private readonly small: Buffer[] = [];
   private largeLent = 0;
 
-  /** A buffer for up to `wanted` bytes. It may be shorter or longer, and holds bytes of earlier transfers. */
-  take(wanted: number): Buffer {
-    if (wanted <= SMALL_BYTES || this.largeLent >= MAX_LARGE) {
-      return this.small.pop() ?? Buffer.allocUnsafeSlow(SMALL_BYTES);
+  /**
+   * A buffer for up to `wanted` bytes. It may be shorter or longer, and holds bytes of earlier transfers.
+   * A client that is not `fast` would keep a large one for long and gain nothing by it.
+   */
+  take(wanted: number, fast: boolean): Buffer {
+    if (!fast || wanted <= SMALL.bytes || this.largeLent >= LARGE.mostLent) {
+      return this.small.pop() ?? Buffer.allocUnsafeSlow(SMALL.bytes);
     }
     this.largeLent++;
-    return this.large.pop() ?? Buffer.allocUnsafeSlow(LARGE_BYTES);
+    return this.large.pop() ?? Buffer.allocUnsafeSlow(LARGE.bytes);
   }
 
   /** `reusable` is false after a write that did not finish, since the system may still be sending from the buffer. */
   give(buffer: Buffer, reusable: boolean): void {
-    const spare = buffer.length === LARGE_BYTES ? this.large : this.small;
-    if (spare === this.large) this.largeLent--;
-    if (reusable && spare.length < MAX_SPARE) spare.push(buffer);
+    const isLarge = buffer.length === LARGE.bytes;
+    if (isLarge) this.largeLent--;
+    const spare = isLarge ? this.large : this.small;
+    if (reusable && spare.length < (isLarge ? LARGE : SMALL).mostSpare) spare.push(buffer);
   }
 }

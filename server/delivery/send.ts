@@ -15,6 +15,9 @@ export interface SendHooks {
   stallMs?: number;
 }
 
+/** 5 MB/s. */
+const FAST_BYTES_PER_MS = 5000;
+
 const pool = new BufferPool();
 
 /**
@@ -76,11 +79,13 @@ async function sendRange(
   hooks: SendHooks,
 ): Promise<boolean> {
   const pace = new Pace();
+  const startedAt = performance.now();
   let position = start;
   do {
     // With a cached file and a fast client, neither the read nor the write ever gives up the event loop.
     if (pace.due) await pace.rest();
-    const buffer = pool.take(end - position);
+    const fast = position - start > (performance.now() - startedAt) * FAST_BYTES_PER_MS;
+    const buffer = pool.take(end - position, fast);
     let count: number;
     let sent = false;
     try {

@@ -10,6 +10,8 @@ import { cpuMs, family, proportionalMB, wakeUps } from '../usage.js';
 
 /** Long enough for an app to finish all that it does at start, undisturbed by the measurement. */
 const SETTLE_MS = 2500;
+/** V8 shrinks its heaps in the first half minute of quiet, which is not polling. */
+const COLLECT_MS = 35_000;
 const IDLE_SECONDS = 20;
 
 /** One sandboxed window with one line of text, and no menu, as Electron's advice on performance has it. */
@@ -115,7 +117,7 @@ async function watchIdle(desktop, app?: string) {
   await pause(2 * SETTLE_MS);
   const open = proportionalMB(family(child.pid));
   await desktop.run('xdotool', 'windowactivate', '--sync', window.trim(), 'key', 'alt+F4');
-  await pause(4 * SETTLE_MS);
+  await pause(COLLECT_MS);
 
   const pids = family(child.pid);
   const before = { cpu: cpuMs(pids), wakeUps: wakeUps(pids) };
