@@ -1,24 +1,28 @@
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { app } from 'electron';
 import type { Desktop } from './desktop.js';
 import { openGate } from './ipc/gate.js';
+import { servePage } from './page.js';
 import { installAppMenu } from './system/app-menu.js';
 import { claimInstance, openedAtLogin, readLaunch, type Launch } from './system/instance.js';
 import { MainWindow } from './window.js';
 
+/** Links must be served even if the page never comes up. */
+const PAGE_WAIT_MS = 3000;
+
 const window = new MainWindow();
 let starting: Promise<Desktop> | undefined;
 
-/** All but the window is a bundle of its own, read only after the first paint, so that the window comes first. */
-async function load() {
-  await window.painted;
+/** All but the window is a bundle of its own. The page's first call, made once it has been drawn, loads it. */
+function load() {
   return createRequire(import.meta.filename)('./start.cjs') as typeof import('./start.js');
 }
 
 /** After a failure, the next call tries anew. */
 function desktop(): Promise<Desktop> {
   starting ??= load()
-    .then(({ startDesktop }) => startDesktop(window))
+    .startDesktop(window)
     .catch((error: unknown) => {
       starting = undefined;
       throw error;
@@ -29,6 +33,8 @@ function desktop(): Promise<Desktop> {
 async function launch({ paths, hidden }: Launch): Promise<void> {
   await app.whenReady();
   if (!hidden) window.show();
+  if (!hidden && !starting)
+    await once(window, 'listening', { signal: AbortSignal.timeout(PAGE_WAIT_MS) }).catch(() => undefined);
   try {
     const { shares } = await desktop();
     if (paths.length > 0) await shares.sharePaths(paths);
@@ -40,8 +46,9 @@ async function launch({ paths, hidden }: Launch): Promise<void> {
 
 const first = readLaunch();
 if (claimInstance(first, (next) => void launch(next))) {
+  servePage();
   installAppMenu(window);
-  openGate({ ownContents: () => window.contents, calls: async () => (await load()).calls, desktop });
+  openGate({ ownContents: () => window.contents, calls: () => load().calls, desktop });
   app.on('window-all-closed', () => {
     if (!starting) app.quit();
   });

@@ -3,17 +3,13 @@ import { app, BrowserWindow, Menu, nativeTheme, type Rectangle, type WebContents
 import { appFile } from './files.js';
 import type { Destination, EventName, Events } from './ipc/events.js';
 import { sendEvent } from './ipc/gate.js';
+import { PAGE_URL } from './page.js';
 
 /** The page's own background, so that nothing flashes while it loads. */
 const BACKGROUND = { light: '#f5f7f7', dark: '#111616' };
 
-/** A window that is covered, or on a locked screen, may not be drawn at all. */
-const PAINT_WAIT_MS = 1000;
-
 /** The one window. Closing destroys it, which gives its memory back; `show` makes a new one. */
-export class MainWindow extends EventEmitter<{ closed: [] }> {
-  /** Settles once the window has drawn itself, or at once when there is none. */
-  painted: Promise<unknown> = Promise.resolve();
+export class MainWindow extends EventEmitter<{ closed: []; listening: [] }> {
   #window: BrowserWindow | undefined;
   #bounds: Rectangle | undefined;
   #listening = false;
@@ -39,6 +35,7 @@ export class MainWindow extends EventEmitter<{ closed: [] }> {
   /** The page says that it now hears events. */
   markListening(): void {
     this.#listening = true;
+    this.emit('listening');
     this.#navigate();
   }
 
@@ -66,14 +63,11 @@ export class MainWindow extends EventEmitter<{ closed: [] }> {
         sandbox: true,
         contextIsolation: true,
         spellcheck: false,
+        v8CacheOptions: 'bypassHeatCheck',
       },
     });
     // Loading fails when the window is closed before it is done.
-    window.loadFile(appFile('renderer', 'index.html')).catch(() => undefined);
-    this.painted = new Promise<void>((resolve) => {
-      window.once('ready-to-show', resolve);
-      setTimeout(resolve, PAINT_WAIT_MS);
-    });
+    window.loadURL(PAGE_URL).catch(() => undefined);
     confine(window.webContents);
     addDesktopManners(window);
     window.on('close', () => (this.#bounds = window.getNormalBounds()));

@@ -12,10 +12,17 @@ declare global {
 
 export const isMac = window.lapse.platform === 'darwin';
 
+/** The first call has main load all its parts, which would hold up the first frame. A covered window draws none. */
+const painted = new Promise((resolve) => {
+  new PerformanceObserver(resolve).observe({ type: 'paint', buffered: true });
+  setTimeout(resolve, 500);
+});
+
 export async function invokeWith<Name extends CallName>(
   name: Name,
   input: CallInput<Name>,
 ): Promise<CallOutput<Name>> {
+  await painted;
   return fromReply(await window.lapse.invoke(name, input)) as CallOutput<Name>;
 }
 

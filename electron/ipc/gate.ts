@@ -8,7 +8,7 @@ import type { EventName, Events } from './events.js';
 
 interface GateParts {
   ownContents: () => WebContents | undefined;
-  calls: () => Promise<Record<string, Call>>;
+  calls: () => Record<string, Call>;
   desktop: () => Promise<Desktop>;
 }
 
@@ -25,7 +25,7 @@ export function openGate({ ownContents, calls, desktop }: GateParts): void {
     if (!senderFrame || senderFrame !== ownContents()?.mainFrame) {
       throw new LapseError('forbidden', 'Only the window of Lapse may ask this.');
     }
-    const offered = await calls();
+    const offered = calls();
     const found = typeof name === 'string' && Object.hasOwn(offered, name) ? offered[name] : undefined;
     if (!found)
       throw new LapseError('not_found', 'The window asked for something that Lapse does not offer.');
