@@ -19,6 +19,12 @@ import { useDrop } from './useDrop.js';
 import { usePaste } from './usePaste.js';
 
 export function App() {
+  // A new key mounts all anew, so that every part asks main again.
+  const [attempt, setAttempt] = useState(0);
+  return <Frame key={attempt} onRetry={() => setAttempt(attempt + 1)} />;
+}
+
+function Frame({ onRetry }: { onRetry: () => void }) {
   const [place, setPlace] = useState<Destination>({ view: 'share' });
   /** Unset until Inspect is first opened. From then on it stays mounted, and keeps its token. */
   const [inspect, setInspect] = useState<{ handed?: { text: string } }>();
@@ -50,7 +56,7 @@ export function App() {
         <main>
           <h1 className="visually-hidden">{VIEW_TITLES[place.view]}</h1>
           {status.error ? (
-            <Broken title="Lapse could not start" error={status.error} onRetry={() => location.reload()} />
+            <Broken title="Lapse could not start" error={status.error} onRetry={onRetry} />
           ) : (
             <>
               <Banners view={place.view} />

@@ -47,10 +47,12 @@ export async function goTo({ page }: App, view: string, settingsPage?: string) {
 
 /** Does what shares something, and returns the link that lands on the clipboard. */
 export async function copiedAfter(app: App, share: () => Promise<unknown>) {
-  const before = await app.readClipboard();
+  // The driver loses an answer when it breaks into main in the middle of long work.
+  const read = () => until('the clipboard', () => app.readClipboard().catch(() => undefined));
+  const before = await read();
   await share();
   return until('a copied link', async () => {
-    const text = await app.readClipboard();
+    const text = await read();
     return text !== before && text.includes('/resource/') ? text : undefined;
   });
 }
