@@ -159,6 +159,8 @@ describe('the Share view', () => {
   test.runIf(isLinux)('the system’s picker shares the chosen file', async () => {
     const url = await copiedAfter(app, async () => {
       await button(page, 'Choose files').click();
+      // An Enter that comes after the picker has closed must not press that button again.
+      await button(page, 'Choose files').blur();
       await focusNative(desktop, 'Share files');
       await desktop.run('xdotool', 'type', file);
       // GTK ignores Enter until it has looked at what was typed.
