@@ -6,7 +6,6 @@ import {
   claimsOf,
   copiedAfter,
   dropForLink,
-  focusNative,
   goTo,
   makeFile,
   resetShareView,
@@ -157,20 +156,37 @@ describe('the Share view', () => {
   });
 
   test.runIf(isLinux)('the system’s picker shares the chosen file', async () => {
+    makeFile(desktop, 'user/chosen.txt');
+    // By mouse, because GTK loses typed keys: Home in the sidebar, then its one file. With no picker, nothing is clicked.
+    const inPicker = (x, y, clicks) =>
+      desktop
+        .run(
+          'xdotool',
+          'search',
+          '--onlyvisible',
+          '--name',
+          'Share files',
+          'mousemove',
+          '--window',
+          '%1',
+          x,
+          y,
+          'click',
+          '--repeat',
+          clicks,
+          '1',
+        )
+        .catch(() => undefined);
+    const answered = async () => {
+      await inPicker('60', '58', '1');
+      await inPicker('220', '85', '2');
+      return page.getByText('Link copied').isVisible();
+    };
     const url = await copiedAfter(app, async () => {
       await button(page, 'Choose files').click();
-      // An Enter that comes after the picker has closed must not press that button again.
-      await button(page, 'Choose files').blur();
-      await focusNative(desktop, 'Share files');
-      await desktop.run('xdotool', 'type', file);
-      // GTK ignores Enter until it has looked at what was typed.
-      const answered = async () => {
-        await desktop.run('xdotool', 'key', 'Return');
-        return page.getByText('Link copied').isVisible();
-      };
       await expect.poll(answered, { interval: 500 }).toBe(true);
     });
-    expect((await follow(url)).text).toBe('The text of notes.txt');
+    expect((await follow(url)).text).toBe('The text of user/chosen.txt');
   });
 
   test('the page has no Node, and cannot name a path, a program or an unknown call', async () => {
