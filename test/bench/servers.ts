@@ -52,10 +52,11 @@ export async function openDesktop(bench: Bench) {
 async function startApp(bench: Bench): Promise<Server> {
   const desktop = await openDesktop(bench);
   const app = await desktop.launchApp();
+  // The driver loses an answer now and then while the main process is starting.
   const { pid } = await until(
     () => `the app's server: ${app.output}`,
     async () =>
-      (await app.electron.evaluate(({ app }) => app.getAppMetrics())).find(({ name }) =>
+      (await app.electron.evaluate(({ app }) => app.getAppMetrics()).catch(() => [])).find(({ name }) =>
         /server/i.test(name ?? ''),
       ),
   );
