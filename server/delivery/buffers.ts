@@ -1,5 +1,4 @@
-/** Larger ones gain nothing, since they fall out of the processor's cache between the read and the write. */
-const LARGE = { bytes: 512 * 2 ** 10, mostLent: 48, mostSpare: 16 };
+const LARGE = { bytes: 2 ** 20, mostLent: 24, mostSpare: 12 };
 const SMALL = { bytes: 64 * 2 ** 10, mostSpare: 64 };
 
 /** Lends buffers for one piece of a transfer. Nobody ever waits for one, so slow clients cannot starve the others. */

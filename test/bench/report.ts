@@ -34,7 +34,9 @@ export function target(what: string, value: number, { least = -Infinity, most = 
   const bounds = [least > -Infinity && `at least ${least}`, most < Infinity && `at most ${most}`].filter(
     Boolean,
   );
-  console.log(`- ${what}: ${figure(value)} ${unit} (${bounds.join(', ')}): ${met ? 'met' : 'MISSED'}`);
+  console.log(
+    `- ${what}: ${Number(value.toPrecision(3))} ${unit} (${bounds.join(', ')}): ${met ? 'met' : 'MISSED'}`,
+  );
 }
 
 /**
