@@ -6,6 +6,7 @@ import { openGate } from './ipc/gate.js';
 import { servePage } from './page.js';
 import { installAppMenu } from './system/app-menu.js';
 import { claimInstance, openedAtLogin, readLaunch, type Launch } from './system/instance.js';
+import { allowShortcutOnWayland } from './system/shortcut.js';
 import { MainWindow } from './window.js';
 
 /** Links must be served even if the page never comes up. */
@@ -47,6 +48,7 @@ async function launch({ paths, hidden }: Launch): Promise<void> {
 const first = readLaunch();
 if (claimInstance(first, (next) => void launch(next))) {
   servePage();
+  allowShortcutOnWayland();
   installAppMenu(window);
   openGate({ ownContents: () => window.contents, calls: () => load().calls, desktop });
   app.on('window-all-closed', () => {

@@ -37,8 +37,8 @@ async function setAutostart(on: boolean, args: string[]): Promise<void> {
 
 /** Makes the system start Lapse in the tray at login, or stop doing so. */
 export async function setLoginItem(on: boolean): Promise<void> {
-  const args = [...(process.defaultApp ? [app.getAppPath()] : []), HIDDEN_FLAG];
-  if (process.platform === 'linux') return setAutostart(on, args);
-  // Only Windows takes arguments, and it leaves their quoting to us.
-  app.setLoginItemSettings({ openAtLogin: on, args: args.map((arg) => `"${arg}"`) });
+  const paths = process.defaultApp ? [app.getAppPath()] : [];
+  if (process.platform === 'linux') return setAutostart(on, [...paths, HIDDEN_FLAG]);
+  // Only Windows takes arguments, and it wants paths in quotes.
+  app.setLoginItemSettings({ openAtLogin: on, args: [...paths.map((path) => `"${path}"`), HIDDEN_FLAG] });
 }
