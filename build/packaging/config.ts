@@ -18,8 +18,7 @@ const FUSES: Configuration['electronFuses'] = {
   onlyLoadAppFromAsar: true,
   enableEmbeddedAsarIntegrityValidation: true,
   enableCookieEncryption: true,
-  // The window is loaded from app.asar over file://, which needs this.
-  grantFileProtocolExtraPrivileges: true,
+  grantFileProtocolExtraPrivileges: false,
   // Flipping a fuse breaks the signature, without which Apple silicon runs nothing.
   resetAdHocDarwinSignature: true,
 };

@@ -56,6 +56,7 @@ describe.runIf(isLinux)('the Linux folder build, outside the checkout', () => {
       [FuseV1Options.OnlyLoadAppFromAsar]: on,
       [FuseV1Options.EnableEmbeddedAsarIntegrityValidation]: on,
       [FuseV1Options.EnableCookieEncryption]: on,
+      [FuseV1Options.GrantFileProtocolExtraPrivileges]: off,
     });
   });
 
