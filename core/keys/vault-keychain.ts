@@ -27,7 +27,7 @@ async function ask<Result>(call: (keytar: typeof Keytar) => Promise<Result>): Pr
   } catch (cause) {
     throw new LapseError(
       'keychain_unavailable',
-      `The keychain is not available (${messageOf(cause)}). Unlock it, or start Lapse from your desktop session, and try again.`,
+      `The keychain is not available (${messageOf(cause)}). Unlock it, or start Lapse from your desktop session, and try again. If the keychain was restarted, restart Lapse too.`,
       { cause },
     );
   } finally {
