@@ -2,7 +2,7 @@ import { html, type Html } from './html.js';
 
 /** Strokes on a grid of 24. */
 const PATHS = {
-  mark: 'M12 3a9 9 0 1 1-9 9M12 7.5V12l3 2M4.2 7.5h.01M7.5 4.2h.01',
+  mark: 'M12 3a9 9 0 1 1-9 9M12 16V8.2M8.7 11.3 12 8l3.3 3.3M3.7 8.6h.01M5.6 5.6h.01M8.6 3.7h.01',
   file: 'M13.5 3h-6A2.5 2.5 0 0 0 5 5.5v13A2.5 2.5 0 0 0 7.5 21h9a2.5 2.5 0 0 0 2.5-2.5v-10zM13 3.5V9h5.5',
   folder: 'M3 7a2 2 0 0 1 2-2h4l2.5 2.5H19a2 2 0 0 1 2 2V17a2 2 0 0 1-2 2H5a2 2 0 0 1-2-2z',
   download: 'M12 4v11M7.5 10.5 12 15l4.5-4.5M5 20h14',
