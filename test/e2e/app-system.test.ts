@@ -15,8 +15,9 @@ import {
   serving,
 } from '../support/app-steps.js';
 import { isLinux, startDesktop } from '../support/desktop.js';
-import { follow } from '../support/http.js';
-import { isRunning } from '../support/scratch.js';
+import { LARGE } from '../support/home.js';
+import { follow, startDownload } from '../support/http.js';
+import { freePort, isRunning } from '../support/scratch.js';
 
 describe.runIf(isLinux)('the app on a desktop with a tray', () => {
   let desktop, app, url;
@@ -77,6 +78,15 @@ describe.runIf(isLinux)('the app on a desktop with a tray', () => {
     await pickFromTray(-3);
     await serving(app);
     expect(await statusOf(url)).toBe(200);
+    await expect.poll(trayPicture).toBe(idle);
+  });
+
+  test('the icon shows a running transfer', async () => {
+    const idle = await trayPicture();
+    await goTo(app, 'Share');
+    const { response } = await startDownload(await dropForLink(app, makeFile(desktop, 'large.bin', LARGE)));
+    await expect.poll(trayPicture).not.toBe(idle);
+    response.destroy();
     await expect.poll(trayPicture).toBe(idle);
   });
 
@@ -147,5 +157,16 @@ describe.runIf(isLinux)('the app on a desktop with a tray', () => {
     await xdotool('key', 'Left', 'Return');
     expect(await app.exited).toEqual([0, null]);
     expect(isRunning(pid)).toBe(false);
+  });
+
+  test('started as at login, it serves with no window until it is launched again', async () => {
+    const port = await freePort();
+    const hasWindow = () =>
+      xdotool('search', '--onlyvisible', '--name', '^Lapse$').then(Boolean, () => false);
+    await desktop.spawnApp({ args: ['--hidden'], env: { LAPSE_PORT: String(port) } });
+    await expect.poll(() => statusOf(url.replace(/:\d+/, `:${port}`))).toBe(200);
+    expect(await hasWindow()).toBe(false);
+    await desktop.spawnApp();
+    await expect.poll(hasWindow).toBe(true);
   });
 });

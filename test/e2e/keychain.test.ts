@@ -1,11 +1,12 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { MAX_CREDENTIAL_BYTES } from '../../core/keys/vault-keychain.js';
 import { cli, cliJson } from '../support/cli.js';
 import { isLinux, startDesktop } from '../support/desktop.js';
+import { follow } from '../support/http.js';
 
-describe.runIf(isLinux)('the CLI on a real keychain', () => {
+describe.runIf(isLinux)('on a real keychain', () => {
   let desktop;
   let file;
   beforeAll(async () => {
@@ -35,6 +36,22 @@ describe.runIf(isLinux)('the CLI on a real keychain', () => {
     }
     await cliJson(homeNamed('second'), ['share', file]);
     expect(new Set(await secrets()).size).toBe(2);
+  });
+
+  test('the app and commands that start together for the first time end with one key', async () => {
+    const home = homeNamed('with-app');
+    const before = await secrets();
+    const launching = desktop.launchApp({ env: home.env, args: [file] });
+    // The app is slower to start, so the commands wait until it has begun to make its home.
+    await expect.poll(() => existsSync(home.env.LAPSE_HOME), { interval: 5 }).toBe(true);
+    await Promise.all([1, 2].map(() => cliJson(home, ['share', file])));
+    const app = await launching;
+    await app.page.getByText('Link copied').waitFor();
+    const links = await cliJson(home, ['list']);
+    expect(links).toHaveLength(3);
+    for (const { url } of links) expect((await follow(url)).text).toBe('hello');
+    expect(await secrets()).toHaveLength(before.length + 1);
+    await app.close();
   });
 
   test("a key longer than Windows' limit is kept in parts, and removed whole", async () => {

@@ -56,6 +56,8 @@ export class Desktop extends Session {
     const app = new App(electron, page);
     this.#apps.push(app);
     await page.waitForLoadState();
+    // The driver can lose an answer from main while main is still loading.
+    await page.evaluate('globalThis.lapse?.invoke("app.status")');
     return app;
   }
 
