@@ -47,7 +47,12 @@ export async function openLapse(options: LapseOptions = {}): Promise<Lapse> {
   const store = await openStore(home);
   const vault = options.vault ?? homeVault(home, store.state, env);
   return {
-    ...{ home, env, configFile, store, vault, now },
+    home,
+    env,
+    configFile,
+    store,
+    vault,
+    now,
     keyring: new Keyring({ store, vault, env, now, configured: () => config.keys }),
     get config() {
       return config;

@@ -25,7 +25,11 @@ export async function startDesktop(window: MainWindow): Promise<Desktop> {
   const emit: Desktop['emit'] = (name, payload) => window.send(name, payload);
   const show: Desktop['show'] = (destination) => window.show(destination);
   const desktop: Desktop = {
-    ...{ lapse, server, window, emit, show },
+    lapse,
+    server,
+    window,
+    emit,
+    show,
     settings: new Settings(lapse, {
       apply: (changed) => applySettings(desktop, changed),
       onChange: () => {

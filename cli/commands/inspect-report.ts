@@ -47,15 +47,19 @@ export function reportJson(report: Inspection, now: number): string {
     ...(choices.length > 1 ? [severalTokens(report)] : []),
   ];
   const rest = JSON.stringify({
-    ...{
-      signature: signature.verdict,
-      time,
-      notes,
-      reason: signature.reason,
-      key: signature.storedKey ?? null,
-    },
-    ...{ issuedAt: iso(validity.issued), notBefore: iso(validity.opens), expireAt: iso(validity.expires) },
-    ...{ at: iso(now), token: report.token, tokens: choices, link: link ?? null, body: body ?? null },
+    signature: signature.verdict,
+    time,
+    notes,
+    reason: signature.reason,
+    key: signature.storedKey ?? null,
+    issuedAt: iso(validity.issued),
+    notBefore: iso(validity.opens),
+    expireAt: iso(validity.expires),
+    at: iso(now),
+    token: report.token,
+    tokens: choices,
+    link: link ?? null,
+    body: body ?? null,
     ...(report.payload?.binary && { payloadEncoding: 'hex' }),
   });
   return visible(

@@ -59,7 +59,15 @@ export async function inspect(text: string, options: InspectOptions): Promise<In
   ];
   const { token, format, alg, segments, header, payload } = decoded;
   return {
-    ...{ token, format, alg, segments, header, payload, signature, validity, notes },
+    token,
+    format,
+    alg,
+    segments,
+    header,
+    payload,
+    signature,
+    validity,
+    notes,
     headerClaims: explainClaims(decoded, 'header'),
     payloadClaims: explainClaims(decoded, 'payload'),
     time: timeVerdict(validity, now),

@@ -27,7 +27,11 @@ export interface KeyView {
 export function viewKey(keyring: Keyring, key: Key): KeyView {
   const { name, use, alg, publicJwk, retiredAt, configured = false } = key;
   return {
-    ...{ name, use, alg, retiredAt, configured },
+    name,
+    use,
+    alg,
+    retiredAt,
+    configured,
     kind: !publicJwk ? 'secret' : key.hasSecret ? 'pair' : 'public',
     signsLinks: key.id === keyring.currentSigningKey()?.id,
     liveLinks: keyring.liveLinks(key),

@@ -42,7 +42,9 @@ export async function verifyLink(linkOrToken: string, options: VerifyLinkOptions
   if (!(now < expiresAt)) throw new LapseError('gone', 'This link has expired. Ask for a new one.');
   if (now < (notBefore ?? 0)) throw new LapseError('gone', 'This link is not open yet. Try again later.');
   return {
-    ...{ id, file, expireAt: new Date(expiresAt) },
+    id,
+    file,
+    expireAt: new Date(expiresAt),
     ...(notBefore !== undefined && { notBefore: new Date(notBefore) }),
     ...(user !== undefined && { user }),
   };

@@ -61,7 +61,17 @@ export async function createLink(
   );
   const { kind, name, size, fileCount } = share;
   const link: Link = {
-    ...{ id, keyId: key.id, token, kind, name, size, fileCount, sender, createdAt, expiresAt, ...rules },
+    id,
+    keyId: key.id,
+    token,
+    kind,
+    name,
+    size,
+    fileCount,
+    sender,
+    createdAt,
+    expiresAt,
+    ...rules,
     origin: rootPath ? 'root' : origin,
     paths: rootPath ? [rootPath] : share.paths,
     notBefore: notBefore ?? null,

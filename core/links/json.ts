@@ -11,8 +11,18 @@ export function newLinkJson({ id, url, token, expiresAt }: LinkView) {
 export function linkJson(link: LinkView) {
   const { id, name, url, state, downloads, maxDownloads, hasPassword, recipients, kind, size } = link;
   return {
-    ...{ id, name, url, expireAt: iso(link.expiresAt), state, downloads },
-    ...{ maxDownloads, hasPassword, recipients, kind, size, fileCount: link.fileCount },
+    id,
+    name,
+    url,
+    expireAt: iso(link.expiresAt),
+    state,
+    downloads,
+    maxDownloads,
+    hasPassword,
+    recipients,
+    kind,
+    size,
+    fileCount: link.fileCount,
     createdAt: iso(link.createdAt),
     notBefore: link.notBefore === null ? null : iso(link.notBefore),
   };

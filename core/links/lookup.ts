@@ -37,7 +37,13 @@ function linkOf(lapse: Lapse, { key, claims }: SignedLink, token: string): Link 
   // Whoever holds a root key can write any id, so a row gives a root link its counts and never its file.
   if (row && row.origin !== 'root') return undefined;
   return {
-    ...{ id: claims.id, keyId: key.id, token, origin: 'root', kind: 'file', fileCount: 1, ...NO_RULES },
+    id: claims.id,
+    keyId: key.id,
+    token,
+    origin: 'root',
+    kind: 'file',
+    fileCount: 1,
+    ...NO_RULES,
     name: posix.basename(claims.file),
     paths: [claims.file],
     size: row?.size ?? 0,

@@ -17,7 +17,10 @@ export class ActivityTable {
        UNION ALL
        SELECT at, outcome, NULL, address, agent, caller, 0, reason FROM events WHERE link_id = ?
        ORDER BY at DESC LIMIT ? OFFSET ?`,
-      ...[linkId, linkId, limit, offset],
+      linkId,
+      linkId,
+      limit,
+      offset,
     );
   }
 
@@ -27,7 +30,9 @@ export class ActivityTable {
     const repeated = this.db.get(
       `SELECT 1 FROM events WHERE link_id = ? AND at > ?
        AND outcome = ? AND address = ? AND agent = ? AND caller IS ? AND reason IS ?`,
-      ...[linkId, now - MINUTE, ...event],
+      linkId,
+      now - MINUTE,
+      ...event,
     );
     if (repeated) return;
     const insert = () => {
@@ -39,7 +44,8 @@ export class ActivityTable {
       );
       this.db.run(
         'DELETE FROM events WHERE rowid IN (SELECT rowid FROM events WHERE link_id = ? ORDER BY at DESC LIMIT -1 OFFSET ?)',
-        ...[linkId, MAX_EVENTS_PER_LINK],
+        linkId,
+        MAX_EVENTS_PER_LINK,
       );
     };
     this.db.write(insert, { durable: false });

@@ -35,7 +35,13 @@ export class GrantTable {
   add(id: string, linkId: string, client: Client, now: number): void {
     this.db.run(
       'INSERT INTO grants VALUES (?, ?, ?, ?, ?, ?, ?, NULL, 0, NULL, NULL)',
-      ...[id, linkId, client.address, client.agent, client.caller ?? null, now, now],
+      id,
+      linkId,
+      client.address,
+      client.agent,
+      client.caller ?? null,
+      now,
+      now,
     );
   }
 
@@ -43,7 +49,12 @@ export class GrantTable {
     this.db.run(
       `UPDATE grants SET seen_at = ?, finished_at = coalesce(finished_at, ?), bytes = ?, progress = ?, problem = ?
        WHERE id = ?`,
-      ...[seenAt, finishedAt, bytes, progress, problem, id],
+      seenAt,
+      finishedAt,
+      bytes,
+      progress,
+      problem,
+      id,
     );
   }
 

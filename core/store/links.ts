@@ -59,10 +59,26 @@ export class LinkTable {
     this.db.write(() => {
       const added = this.db.run(
         'INSERT OR IGNORE INTO links VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
-        ...[link.id, link.keyId, link.token, link.origin, link.kind, link.name, fold(link.name), link.size],
-        ...[link.fileCount, JSON.stringify(link.paths), link.sender, link.createdAt, link.notBefore],
-        ...[link.expiresAt, link.revokedAt, link.maxDownloads, link.downloads, link.passwordHash],
-        ...[JSON.stringify(link.recipients), link.guardVersion],
+        link.id,
+        link.keyId,
+        link.token,
+        link.origin,
+        link.kind,
+        link.name,
+        fold(link.name),
+        link.size,
+        link.fileCount,
+        JSON.stringify(link.paths),
+        link.sender,
+        link.createdAt,
+        link.notBefore,
+        link.expiresAt,
+        link.revokedAt,
+        link.maxDownloads,
+        link.downloads,
+        link.passwordHash,
+        JSON.stringify(link.recipients),
+        link.guardVersion,
       );
       if (added === 0) return;
       const ordered = entries.toSorted((a, b) => Number(a.kind === 'folder') - Number(b.kind === 'folder'));
@@ -81,7 +97,9 @@ export class LinkTable {
     return this.db
       .all<{ entries: string }>(
         'SELECT entries FROM entry_pages WHERE link_id = ? AND page BETWEEN ? AND ? ORDER BY page',
-        ...[id, first, last],
+        id,
+        first,
+        last,
       )
       .flatMap((row) => JSON.parse(row.entries) as ShareEntry[])
       .slice(skip, skip + limit);
@@ -90,7 +108,11 @@ export class LinkTable {
   setRules({ id, maxDownloads, passwordHash, recipients, guardVersion }: Link): void {
     this.db.run(
       'UPDATE links SET max_downloads = ?, password_hash = ?, recipients = ?, guard_version = ? WHERE id = ?',
-      ...[maxDownloads, passwordHash, JSON.stringify(recipients), guardVersion, id],
+      maxDownloads,
+      passwordHash,
+      JSON.stringify(recipients),
+      guardVersion,
+      id,
     );
   }
 
@@ -115,7 +137,9 @@ export class LinkTable {
     this.db.run(
       `UPDATE links SET revoked_at = ?
        WHERE key_id = ? AND revoked_at IS NULL AND expires_at > ? AND origin != 'root'`,
-      ...[now, keyId, now],
+      now,
+      keyId,
+      now,
     );
   }
 
@@ -123,7 +147,8 @@ export class LinkTable {
   prune(before: number): void {
     this.db.run(
       "DELETE FROM links WHERE expires_at < ? OR (revoked_at < ? AND origin != 'root')",
-      ...[before, before],
+      before,
+      before,
     );
   }
 }

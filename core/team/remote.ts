@@ -56,7 +56,11 @@ export async function makeTeamLink(
   const { message, url, token, expireAt } = readAnswer(answer, signedMessage);
   const { jti } = (jsonOf({ text: Buffer.from(message, 'base64').toString() }) ?? {}) as { jti?: unknown };
   return {
-    ...{ id: typeof jti === 'string' ? jti : '', name: posix.basename(file), url, token, expireAt },
+    id: typeof jti === 'string' ? jti : '',
+    name: posix.basename(file),
+    url,
+    token,
+    expireAt,
     shortened: expiresAt - Date.parse(expireAt) > SHORTENED_BY_MS,
   };
 }

@@ -64,7 +64,10 @@ export async function signIn(lapse: Lapse, team: TeamServer, options: SignInOpti
   const callback = await listenForCallback(team.redirectUri, state);
   try {
     const url = oidc.buildAuthorizationUrl(provider, {
-      ...{ state, nonce, ...scopeParameters(provider, team.scopes), ...(resource && { resource }) },
+      state,
+      nonce,
+      ...scopeParameters(provider, team.scopes),
+      ...(resource && { resource }),
       redirect_uri: callback.redirectUri,
       code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
       code_challenge_method: 'S256',

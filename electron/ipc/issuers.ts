@@ -51,16 +51,14 @@ function showIssuer(name: string, domain: WrittenAuthDomain): { form: IssuerForm
   const { jwt_header = '', jwt_url_parameter = '', subject_key = '', roles_key = '' } = config;
   const { required_issuer = '', required_audience = [], allow_weak = false } = config;
   const form = {
-    ...{
-      name,
-      jwt_header,
-      jwt_url_parameter,
-      subject_key,
-      roles_key,
-      required_issuer,
-      challenge,
-      allow_weak,
-    },
+    name,
+    jwt_header,
+    jwt_url_parameter,
+    subject_key,
+    roles_key,
+    required_issuer,
+    challenge,
+    allow_weak,
     signing_key: '',
     required_audience: [required_audience].flat().join(', '),
     order: String(domain.order ?? 0),

@@ -42,7 +42,12 @@ function formOf({
   callbacks,
 }: MailSettings): MailForm {
   return {
-    ...{ host, user, domain, port: String(port), password: '', callbacks: callbacks.join('\n') },
+    host,
+    user,
+    domain,
+    port: String(port),
+    password: '',
+    callbacks: callbacks.join('\n'),
     security: tls ? 'tls' : require_tls ? 'starttls' : 'none',
     from: from.name ? `${from.name} <${from.address}>` : from.address,
   };
@@ -61,7 +66,9 @@ function blockOf(form: z.output<typeof mailForm>) {
   const callbacks = form.callbacks.split(/\s+/).filter(Boolean);
   return {
     url: `${security === 'tls' ? 'smtps' : 'smtp'}://${isIPv6(host) ? `[${host}]` : host}:${port}`,
-    ...{ user, from, domain },
+    user,
+    from,
+    domain,
     callbacks: callbacks.length > 0 ? callbacks : undefined,
     require_tls: security === 'tls' ? undefined : security === 'starttls',
   };

@@ -93,8 +93,12 @@ export const teamCalls = {
     return {
       root: config.root,
       oidc: oidc && {
-        ...{ issuer: oidc.issuer, audience: oidc.audience, client_id: oidc.client_id },
-        ...{ max_expiry: maxExpiry, roles: oidc.roles, groups: oidc.groups },
+        issuer: oidc.issuer,
+        audience: oidc.audience,
+        client_id: oidc.client_id,
+        max_expiry: maxExpiry,
+        roles: oidc.roles,
+        groups: oidc.groups,
       },
       apiKeys: keyring.list('api').length,
       requireExp: config.api?.require_exp ?? false,

@@ -36,8 +36,14 @@ const show = (context: ServerContext, link: Link) => ({
 
 const list = operation(
   {
-    ...{ name: 'listLinks', method: 'GET', url: '/api/links', summary: 'List links, newest first' },
-    ...{ query: schemas.listQuery, status: 200, answer: schemas.linkPage, refusals: {} },
+    name: 'listLinks',
+    method: 'GET',
+    url: '/api/links',
+    summary: 'List links, newest first',
+    query: schemas.listQuery,
+    status: 200,
+    answer: schemas.linkPage,
+    refusals: {},
   },
   ({ query: { state, search, after, limit } }, context) => {
     const { store, now } = context.lapse;
@@ -55,9 +61,13 @@ const list = operation(
 
 const create = operation(
   {
-    ...{ name: 'createLink', method: 'POST', url: '/api/links' },
+    name: 'createLink',
+    method: 'POST',
+    url: '/api/links',
     summary: 'Make a link to a file or a folder below the root. It lasts an hour unless told otherwise',
-    ...{ body: schemas.linkToCreate, status: 201, answer: schemas.newLink },
+    body: schemas.linkToCreate,
+    status: 201,
+    answer: schemas.newLink,
     refusals: { 403: 'forbidden: the path leads outside the root.', 404: 'file_missing: no such file.' },
   },
   async ({ body }, context) => {
@@ -77,17 +87,26 @@ const create = operation(
 
 const read = operation(
   {
-    ...{ name: 'getLink', method: 'GET', url: '/api/links/:id', summary: 'Read a link' },
-    ...{ status: 200, answer: schemas.link, refusals: NO_SUCH_LINK },
+    name: 'getLink',
+    method: 'GET',
+    url: '/api/links/:id',
+    summary: 'Read a link',
+    status: 200,
+    answer: schemas.link,
+    refusals: NO_SUCH_LINK,
   },
   async ({ id }, context) => show(context, await teamLink(context.lapse, id)),
 );
 
 const change = operation(
   {
-    ...{ name: 'changeLink', method: 'PUT', url: '/api/links/:id' },
+    name: 'changeLink',
+    method: 'PUT',
+    url: '/api/links/:id',
     summary: 'Change the fields that are given. A new expiry gives the link a new url',
-    ...{ body: schemas.linkChanges, status: 200, answer: schemas.link },
+    body: schemas.linkChanges,
+    status: 200,
+    answer: schemas.link,
     refusals: { ...NO_SUCH_LINK, 410: 'gone: the link has ended.' },
   },
   async ({ id, body }, context) => {
@@ -104,9 +123,13 @@ const change = operation(
 
 const revoke = operation(
   {
-    ...{ name: 'revokeLink', method: 'DELETE', url: '/api/links/:id' },
+    name: 'revokeLink',
+    method: 'DELETE',
+    url: '/api/links/:id',
     summary: 'Revoke a link, and cut its running transfers',
-    ...{ status: 200, answer: schemas.link, refusals: NO_SUCH_LINK },
+    status: 200,
+    answer: schemas.link,
+    refusals: NO_SUCH_LINK,
   },
   async ({ id }, context) => {
     await teamLink(context.lapse, id);

@@ -28,7 +28,9 @@ function addRoutes(scope: FastifyInstance, context: ServerContext): void {
 
   for (const { name, method, url, status, run } of OPERATIONS) {
     scope.route({
-      ...{ method, url, config },
+      method,
+      url,
+      config,
       async handler(request, reply) {
         const key = await authenticate(context, request);
         const answer = await run(request, context);

@@ -53,7 +53,11 @@ export class GrantTokens {
     if (!link || !sameText(signature, await this.#signature(message, link))) return undefined;
     const [kind, id, , guardVersion, issuedAt, version, caller] = fields;
     return {
-      ...{ kind, id, issuedAt, link, current: guardVersion === link.guardVersion },
+      kind,
+      id,
+      issuedAt,
+      link,
+      current: guardVersion === link.guardVersion,
       ...(version && { version }),
       ...(caller && { caller }),
     };

@@ -109,15 +109,13 @@ export class FileRoute {
     const ended = transfers.add({
       link,
       view: () => ({
-        ...{
-          linkId: link.id,
-          grantId: grant?.id,
-          name: content.name,
-          client: client(),
-          sent,
-          length,
-          startedAt,
-        },
+        linkId: link.id,
+        grantId: grant?.id,
+        name: content.name,
+        client: client(),
+        sent,
+        length,
+        startedAt,
         received: leg?.received() ?? sent,
         size: content.size,
       }),

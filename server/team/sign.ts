@@ -69,7 +69,10 @@ export class SignRoutes {
   #offer(): SignInOffer {
     const { issuer, audience, client_id, scopes, resource, redirect_uri, max_expiry } = this.#settings();
     return {
-      ...{ issuer, audience, scopes, resource },
+      issuer,
+      audience,
+      scopes,
+      resource,
       clientId: client_id,
       redirectUri: redirect_uri,
       maxExpiresIn: Math.floor(max_expiry / SECOND),

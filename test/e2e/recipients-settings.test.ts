@@ -21,7 +21,10 @@ async function openRecipients(config) {
   await goTo(app, 'Settings', 'Recipients');
   const dialog = app.page.getByRole('dialog');
   return {
-    ...{ desktop, app, dialog, page: app.page },
+    desktop,
+    app,
+    dialog,
+    page: app.page,
     configText: () => readFileSync(join(desktop.home, 'config.yaml'), 'utf8'),
     answerOf: (name) =>
       app.page.evaluate(async (call) => JSON.stringify(await window.lapse.invoke(call)), name),

@@ -20,7 +20,10 @@ async function launch(config) {
   const app = await desktop.launchApp({ env: { PATH: desktop.folder + delimiter + process.env.PATH } });
   const button = (name) => app.page.getByRole('button', { name, exact: typeof name === 'string' });
   return {
-    ...{ desktop, app, button, page: app.page },
+    desktop,
+    app,
+    button,
+    page: app.page,
     async openedUrl() {
       await expect.poll(() => existsSync(`${opener}.url`)).toBe(true);
       const url = readFileSync(`${opener}.url`, 'utf8');

@@ -11,8 +11,10 @@ test('share, list, activity, edit and revoke work against a running server', asy
   expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
   const link = await cliJson(home, ['share', home.file('a.txt', 'hello'), '--expires', '2099-01-01T00:00Z']);
   expect(link).toEqual({
-    ...{ id: expect.stringMatching(/^[0-9a-f]{24}$/), token: expect.any(String) },
-    ...{ url: `${server.url}/resource/${link.token}`, expireAt: '2099-01-01T00:00:00.000Z' },
+    id: expect.stringMatching(/^[0-9a-f]{24}$/),
+    token: expect.any(String),
+    url: `${server.url}/resource/${link.token}`,
+    expireAt: '2099-01-01T00:00:00.000Z',
   });
   expect((await follow(link.url)).text).toBe('hello');
   const { id, url, expireAt } = link;

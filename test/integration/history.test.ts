@@ -41,8 +41,11 @@ test('the state filter agrees with the state of each link', async () => {
   const base = lapse.store.links.get((await share(home.file('a'))).id);
   const time = fc.constantFrom(home.now() - HOUR, home.now() + HOUR);
   const rules = fc.record({
-    ...{ expiresAt: time, notBefore: fc.option(time, { freq: 2 }), revokedAt: fc.option(time, { freq: 2 }) },
-    ...{ maxDownloads: fc.constantFrom(null, 1, 2), downloads: fc.nat(2) },
+    expiresAt: time,
+    notBefore: fc.option(time, { freq: 2 }),
+    revokedAt: fc.option(time, { freq: 2 }),
+    maxDownloads: fc.constantFrom(null, 1, 2),
+    downloads: fc.nat(2),
   });
   lapse.store.db.write(() =>
     fc

@@ -43,8 +43,12 @@ describe('a link', () => {
     expect(secret).toHaveLength(32);
     expect(header.kid).toBe(key.name);
     expect(payload).toEqual({
-      ...{ file: 'notes.txt', jti: link.id, user: 'Front desk', iat: expect.any(Number) },
-      ...{ exp: link.expiresAt / 1000, expireAt: new Date(link.expiresAt).toISOString() },
+      file: 'notes.txt',
+      jti: link.id,
+      user: 'Front desk',
+      iat: expect.any(Number),
+      exp: link.expiresAt / 1000,
+      expireAt: new Date(link.expiresAt).toISOString(),
     });
     expect(JSON.stringify(payload)).not.toContain(home.folder);
   });

@@ -15,7 +15,9 @@ async function signingServer(oidc, config) {
   const sign = (bearer = adfs.token(), json = { file: REPORT }) =>
     sendJson(`${server.url}/sign`, { json, headers: headers(bearer) });
   return {
-    ...{ ...server, adfs, sign },
+    ...server,
+    adfs,
+    sign,
     status: async (claims, header) => (await sign(adfs.token(claims, header))).status,
     list: (query, bearer = adfs.token()) =>
       sendJson(`${server.url}/sign/files?${new URLSearchParams(query)}`, { headers: headers(bearer) }),

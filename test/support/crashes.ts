@@ -18,7 +18,11 @@ const WRITER = join(import.meta.dirname, '../../dist/test/crash-writer.js');
 export async function crashRounds(rounds, seed) {
   await build({
     entryPoints: [join(import.meta.dirname, 'crash-writer.ts')],
-    ...{ outfile: WRITER, bundle: true, platform: 'node', format: 'esm', packages: 'external' },
+    outfile: WRITER,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    packages: 'external',
   });
   const home = makeHome();
   const lapse = await home.open();

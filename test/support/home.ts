@@ -72,7 +72,13 @@ export function makeHome({ config, env: moreEnv } = {}) {
       home.onEnd(() => server.stop());
       const { port, tls } = server.status().endpoint;
       return {
-        ...{ home, lapse, server, logs, downloads, transfers, port },
+        home,
+        lapse,
+        server,
+        logs,
+        downloads,
+        transfers,
+        port,
         url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`,
         /** A link to one path or several, for an hour unless told otherwise. */
         async share(paths, linkOptions) {

@@ -108,15 +108,24 @@ export async function startAdfs() {
     scopes_supported: ['openid', 'profile', 'email', 'allatclaims'],
   };
   const adfs = {
-    ...{ discovery, stop, start, published: [0], keyFetches: 0 },
+    discovery,
+    stop,
+    start,
+    published: [0],
+    keyFetches: 0,
     oidc: { issuer, audience: AUDIENCE, client_id: CLIENT_ID },
     token(claims, { key = 0, secret = rsaPair(key).privateKey, ...header } = {}) {
       const now = Math.floor(Date.now() / 1000);
       return jws.sign({
         header: { typ: 'JWT', alg: 'RS256', x5t: rsaPair(key).thumbprint, ...header },
         payload: {
-          ...{ iss: discovery.access_token_issuer, aud: `microsoft:identityserver:${AUDIENCE}` },
-          ...{ iat: now, nbf: now, exp: now + 3600, upn: 'publisher@example.com', jti: random() },
+          iss: discovery.access_token_issuer,
+          aud: `microsoft:identityserver:${AUDIENCE}`,
+          iat: now,
+          nbf: now,
+          exp: now + 3600,
+          upn: 'publisher@example.com',
+          jti: random(),
           ...claims,
         },
         secret,
@@ -152,13 +161,11 @@ export async function startAdfs() {
     if (pathname === '/adfs/discovery/keys') {
       adfs.keyFetches++;
       const keys = adfs.published.map(rsaPair).map(({ publicKey, thumbprint }) => ({
-        ...{
-          ...publicKey.export({ format: 'jwk' }),
-          use: 'sig',
-          alg: 'RS256',
-          kid: thumbprint,
-          x5t: thumbprint,
-        },
+        ...publicKey.export({ format: 'jwk' }),
+        use: 'sig',
+        alg: 'RS256',
+        kid: thumbprint,
+        x5t: thumbprint,
       }));
       return json(200, { keys });
     }

@@ -44,11 +44,21 @@ export function startNginx({ port, upstream, strip, tls }) {
 export async function startCaddy({ port, upstream, strip, tls }) {
   const folder = scratchFolder();
   const lines = [
-    ...['{', 'admin off', 'auto_https off', 'grace_period 1ms', 'servers {', 'protocols h1 h2', '}', '}'],
+    '{',
+    'admin off',
+    'auto_https off',
+    'grace_period 1ms',
+    'servers {',
+    'protocols h1 h2',
+    '}',
+    '}',
     `${tls ? 'https' : 'http'}://127.0.0.1:${port} {`,
     'bind 127.0.0.1',
     tls ? `tls ${tls.cert} ${tls.key}` : '',
-    ...[`${strip ? 'handle_path' : 'handle'} /files/* {`, `reverse_proxy 127.0.0.1:${upstream}`, '}', '}'],
+    `${strip ? 'handle_path' : 'handle'} /files/* {`,
+    `reverse_proxy 127.0.0.1:${upstream}`,
+    '}',
+    '}',
   ];
   writeFileSync(join(folder, 'Caddyfile'), lines.join('\n'));
   await listening(

@@ -20,7 +20,11 @@ function readMail(raw, { envelope, secure, user }) {
   const text = partOf(raw, 'text/plain');
   const url = /^https?:\S+/m.exec(text)?.[0];
   return {
-    ...{ raw, text, url, secure, user },
+    raw,
+    text,
+    url,
+    secure,
+    user,
     to: envelope.rcptTo.map(({ address }) => address),
     html: partOf(raw, 'text/html'),
     token: url?.split('/').at(-1),
@@ -59,7 +63,9 @@ export async function startSmtp({ login, certificate, ...options } = {}) {
   onTestFinished(() => server.server.listening && stop());
   let read = 0;
   return {
-    ...{ mails, port, stop },
+    mails,
+    port,
+    stop,
     settings: { url: `${options.secure ? 'smtps' : 'smtp'}://127.0.0.1:${port}`, from: 'lapse@example.com' },
     /** Waits for the first mail that the test has not yet taken. */
     async next() {
@@ -76,7 +82,10 @@ export async function serveWithMail({ mail, config, smtp: smtpOptions } = {}) {
   const requestAccess = (json, options) => send(`${site.url}/request-access`, { json, ...options });
   const claim = (token) => send(`${site.url}/claim-access`, { json: { token } });
   return {
-    ...{ ...site, smtp, requestAccess, claim },
+    ...site,
+    smtp,
+    requestAccess,
+    claim,
     shareFor: (recipients, options) =>
       site.share(site.home.file('plan.txt', 'The plan'), { recipients, ...options }),
     /** The access token of a mailbox that a live link names. */

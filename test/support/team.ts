@@ -66,7 +66,10 @@ export async function sendJson(url, options) {
 export function signedHeader({ method, path, body }, { secret = API_SECRET, alg = 'HS256', ...claims } = {}) {
   const hash = body !== undefined && createHash('sha256').update(body).digest('hex');
   const payload = {
-    ...{ key: 'master', exp: Math.floor(Date.now() / 1000) + 600, method, path },
+    key: 'master',
+    exp: Math.floor(Date.now() / 1000) + 600,
+    method,
+    path,
     ...(hash && { body: { alg: 'SHA256', hash } }),
     ...claims,
   };

@@ -4,9 +4,18 @@ import { ConfirmDialog, Disclosure, Field, Switch, TextArea } from '../../compon
 import { useForm } from './useForm.js';
 
 export const NEW_ISSUER: IssuerForm = {
-  ...{ name: '', signing_key: '', jwt_header: '', jwt_url_parameter: '', subject_key: '', roles_key: '' },
-  ...{ required_issuer: '', required_audience: '', order: '0' },
-  ...{ enabled: true, challenge: false, allow_weak: false },
+  name: '',
+  signing_key: '',
+  jwt_header: '',
+  jwt_url_parameter: '',
+  subject_key: '',
+  roles_key: '',
+  required_issuer: '',
+  required_audience: '',
+  order: '0',
+  enabled: true,
+  challenge: false,
+  allow_weak: false,
 };
 
 interface IssuerDialogProps {

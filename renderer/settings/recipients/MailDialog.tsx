@@ -12,7 +12,12 @@ const SECURITY = [
 const USUAL_PORTS = { starttls: '587', tls: '465', none: '25' };
 
 const BLANK: MailForm = {
-  ...{ host: '', user: '', password: '', from: '', domain: '', callbacks: '' },
+  host: '',
+  user: '',
+  password: '',
+  from: '',
+  domain: '',
+  callbacks: '',
   security: 'starttls',
   port: USUAL_PORTS.starttls,
 };

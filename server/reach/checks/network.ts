@@ -16,7 +16,8 @@ export async function checkPort({ endpoint: { host, port }, local }: Situation):
     return { status: 'failed', detail, next: 'Restart it.' };
   }
   const trial = await listen((_request, response) => response.destroy(), {
-    ...{ host, port },
+    host,
+    port,
     isProxy: () => false,
     onError: () => undefined,
   });
