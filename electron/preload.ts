@@ -1,7 +1,8 @@
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { Failure, Reply } from '../core/failure.js';
 import { formatSize } from '../core/format.js';
-import { CALL_CHANNEL, EVENT_CHANNEL, MAX_PASTED_BYTES, type Bridge } from './ipc/bridge.js';
+import { MAX_PASTED_BYTES } from '../core/links/types.js';
+import { CALL_CHANNEL, EVENT_CHANNEL, type Bridge } from './ipc/bridge.js';
 
 const SHARE_PATHS = 'share.paths';
 

@@ -135,7 +135,7 @@ async function pathBelowRoot({ config, store }: Lapse, share: ScannedShare): Pro
 }
 
 /** Keeps the end, which says what kind of file it is. */
-export function shorten(name: string): string {
+function shorten(name: string): string {
   const characters = Array.from(name);
   if (characters.length <= MAX_NAME_IN_TOKEN) return name;
   return `${characters.slice(0, MAX_NAME_IN_TOKEN - 13).join('')}…${characters.slice(-12).join('')}`;

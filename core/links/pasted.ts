@@ -9,9 +9,7 @@ import { pastedFolder } from '../private-paths.js';
 import { scanShare } from '../shares/scan.js';
 import { createLink, type LinkOptions } from './create.js';
 import type { StoredRules } from './rules.js';
-import type { Link } from './types.js';
-
-export const MAX_PASTE_BYTES = 100_000_000;
+import { type Link, MAX_PASTED_BYTES } from './types.js';
 
 /** Shares what has no file of its own. Lapse keeps a copy until the link ends. */
 export async function createPastedLink(
@@ -20,8 +18,8 @@ export async function createPastedLink(
   options: LinkOptions,
   inherit?: StoredRules,
 ): Promise<Link> {
-  if (bytes.length > MAX_PASTE_BYTES) {
-    const limit = formatSize(MAX_PASTE_BYTES);
+  if (bytes.length > MAX_PASTED_BYTES) {
+    const limit = formatSize(MAX_PASTED_BYTES);
     throw new LapseError('too_large', `What you pasted is over ${limit}. Save it as a file, and share that.`);
   }
   const id = newId();

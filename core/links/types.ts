@@ -9,6 +9,8 @@ export type LinkState = (typeof LINK_STATES)[number];
  */
 export type LinkOrigin = 'personal' | 'pasted' | 'api' | 'root';
 
+export const MAX_PASTED_BYTES = 100_000_000;
+
 /** A link's row. Times are epoch milliseconds. */
 export interface Link extends ShareSummary {
   id: string;

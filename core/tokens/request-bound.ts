@@ -73,7 +73,7 @@ export function bodyMatches(claim: unknown, body: BoundRequest['body']): boolean
 }
 
 /** The first part of the request that the claims do not cover. Checks no signature. */
-export function requestMismatch(
+function requestMismatch(
   claims: Record<string, unknown>,
   request: BoundRequest,
 ): 'method' | 'path' | 'body' | undefined {

@@ -3,9 +3,6 @@ import type { Reply } from '../../core/failure.js';
 export const CALL_CHANNEL = 'lapse:call';
 export const EVENT_CHANNEL = 'lapse:event';
 
-/** The most that is taken from the clipboard, or from a drag that has no file behind it. */
-export const MAX_PASTED_BYTES = 100_000_000;
-
 /** All that the preload gives the page, as `window.lapse`. renderer/bridge.ts puts the contract's types on it. */
 export interface Bridge {
   platform: string;

@@ -26,7 +26,7 @@ export function sendPage(reply: FastifyReply, page: Html, status = 200): Fastify
   return reply.code(status).type(HTML).send(page.text);
 }
 
-export function refusalJson({ code, title, message }: Refusal) {
+function refusalJson({ code, title, message }: Refusal) {
   return { error: { code, message: `${title}. ${message}` } };
 }
 
