@@ -42,9 +42,14 @@ describe.runIf(isLinux)('the Linux folder build, outside the checkout', () => {
     expect(sha256(Buffer.from(await response.arrayBuffer()))).toBe(sha256(bytes));
 
     expect(await desktop.run('secret-tool', 'search', '--all', 'service', 'Lapse')).toContain('secret = ');
-    await expect
-      .poll(() => desktop.run('xdotool', 'search', '--onlyvisible', '--name', '^Lapse$'))
-      .toMatch(/\d/);
+    const picture = join(desktop.folder, 'screen.png');
+    const qrCodeOnScreen = async () => {
+      await desktop.screenshot(picture);
+      return (
+        await desktop.run('zbarimg', '--quiet', '--raw', '--nodbus', '-Sdisable', '-Sqrcode.enable', picture)
+      ).trim();
+    };
+    await expect.poll(qrCodeOnScreen).toBe(await clipboard());
   });
 
   test('has hardened fuses', async () => {
