@@ -19,8 +19,8 @@ export function startsDownload(
   request: IncomingMessage,
   { asked, limited }: { asked: boolean; limited: boolean },
 ): boolean {
+  if (asked) return !limited || !isUnasked(request);
   if (isUnasked(request)) return false;
-  if (asked) return true;
   return !acceptsHtml(request) && (!limited || DOWNLOAD_TOOL.test(request.headers['user-agent'] ?? ''));
 }
 

@@ -25,6 +25,7 @@ describe('a link', () => {
     for (const [status, url, options] of [
       [302, link.url, {}],
       [302, `${link.url}?dl=1`, { headers: BROWSER }],
+      [302, `${link.url}?dl=1`, { headers: { 'user-agent': 'backup-bot/2' } }],
       [303, link.url, { headers: BROWSER, form: {} }],
       [303, link.url, { method: 'POST' }],
     ]) {
