@@ -5,6 +5,7 @@ import type { ConfigChanges } from '../core/config/file.js';
 import type { Config } from '../core/config/schema.js';
 import { messageOf } from '../core/errors.js';
 import type { Lapse } from '../core/lapse.js';
+import { Turns } from '../core/turns.js';
 
 /** An editor saves in several steps, and the file is whole only after the last. */
 const SETTLE_MS = 200;
@@ -16,7 +17,7 @@ export class Settings {
   /** Why the file, as edited by hand, is not in use. The settings from before stay in force. */
   error: string | undefined;
   #applied: Config;
-  #changing: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Turns();
 
   constructor(
     private readonly lapse: Lapse,
@@ -44,9 +45,7 @@ export class Settings {
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.#changing.then(work).finally(this.hooks.onChange);
-    this.#changing = done.catch(() => undefined);
-    return done;
+    return this.#changes.take(() => work().finally(this.hooks.onChange));
   }
 
   async #apply(): Promise<void> {

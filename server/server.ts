@@ -10,6 +10,7 @@ import { describeReach } from '../core/reach/base-url.js';
 import type { TunnelState } from '../core/reach/types.js';
 import { watchStore } from '../core/store/changes.js';
 import type { RunningServer } from '../core/store/servers.js';
+import { Turns } from '../core/turns.js';
 import { createHandler, type Handler } from './app.js';
 import { ServerContext } from './context.js';
 import { type Door, openFrontDoor, openTunnelDoor } from './doors.js';
@@ -48,7 +49,7 @@ class ShareServer implements Server {
   #tunnelState: TunnelState | undefined;
   #certificateError: string | undefined;
   #stopWatching: (() => void)[] = [];
-  #changing: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Turns();
   #stopped = false;
 
   constructor(
@@ -88,7 +89,7 @@ class ShareServer implements Server {
   }
 
   reload(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.take(async () => {
       if (this.#stopped) return;
       this.lapse.reloadConfig();
       await checkReadiness(this.lapse);
@@ -101,7 +102,7 @@ class ShareServer implements Server {
   }
 
   stop(graceMs = 0): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#changes.take(async () => {
       if (this.#stopped) return;
       this.#stopped = true;
       for (const stop of this.#stopWatching) stop();
@@ -119,12 +120,6 @@ class ShareServer implements Server {
         this.lapse.store.servers.withdraw(this.#id);
       });
     });
-  }
-
-  #inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.#changing.then(work);
-    this.#changing = done.catch(() => undefined);
-    return done;
   }
 
   async #apply(): Promise<void> {

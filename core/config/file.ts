@@ -6,6 +6,7 @@ import { type Document, isMap, isScalar } from 'yaml';
 import { LapseError, messageOf, systemCode } from '../errors.js';
 import { whyUnwritable, writePrivateFile } from '../files.js';
 import { decodeText } from '../text.js';
+import { Turns } from '../turns.js';
 import { port } from './fields.js';
 import type { Config, WrittenConfig } from './schema.js';
 import { parseConfig, type ParsedConfig } from './validate.js';
@@ -17,7 +18,7 @@ export type ConfigChanges = { [Key in keyof WrittenConfig]?: WrittenConfig[Key] 
 
 /** `config.yaml`, with `LAPSE_HOST` and `LAPSE_PORT` laid over it. */
 export class ConfigFile {
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #saves = new Turns();
 
   /** A file that the user named must exist; the default one need not. */
   constructor(
@@ -50,9 +51,7 @@ export class ConfigFile {
 
   /** Changes the file only if the result is valid, and keeps the user's comments. */
   save(changes: ConfigChanges): Promise<void> {
-    const saved = this.#saving.then(() => this.#write(changes));
-    this.#saving = saved.catch(() => undefined);
-    return saved;
+    return this.#saves.take(() => this.#write(changes));
   }
 
   async #write(changes: ConfigChanges): Promise<void> {
