@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { systemCode } from '../../core/errors.js';
+import { isRunning } from '../../core/processes.js';
 
 const startSchema = z.object({
   name: z.string(),
@@ -100,13 +100,5 @@ function takeOver(path: string, as: string): boolean {
   } catch {
     // Another run was quicker.
     return false;
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === 'EPERM';
   }
 }

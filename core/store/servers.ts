@@ -1,5 +1,5 @@
 import { uptime } from 'node:os';
-import { systemCode } from '../errors.js';
+import { isRunning } from '../processes.js';
 import type { Endpoint, TunnelState } from '../reach/types.js';
 import { MINUTE } from '../time.js';
 import type { Database } from './database.js';
@@ -57,10 +57,5 @@ interface Row {
 
 function isAlive({ pid, startedAt }: Row): boolean {
   const bootedAt = Date.now() - uptime() * 1000;
-  if (startedAt < bootedAt - 10 * MINUTE) return false;
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === 'EPERM';
-  }
+  return startedAt >= bootedAt - 10 * MINUTE && isRunning(pid);
 }
