@@ -8,17 +8,16 @@ import { recipientKind } from '../core/links/recipients.js';
 import type { LinkView } from '../core/links/types.js';
 import { wordReach } from '../core/reach/wording.js';
 import type { ScannedShare, ShareRemark } from '../core/shares/types.js';
-import { styled, tell, warn } from './terminal.js';
+import { showStatus, styled, tell, warn } from './terminal.js';
 
 const REMARKS_SHOWN = 10;
 
 /** Scans paths, with progress on a terminal, and tells the sender what was left out or looks secret. */
 export async function scanAndReport(lapse: Lapse, paths: string[]): Promise<ScannedShare> {
-  const status = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
   const share = await scanPaths(lapse, paths, {
     onProgress: ({ fileCount, size }) =>
-      status(`Scanning: ${plural(fileCount, 'file')}, ${formatSize(size)}`),
-  }).finally(() => status(''));
+      showStatus(`Scanning: ${plural(fileCount, 'file')}, ${formatSize(size)}`),
+  }).finally(() => showStatus(''));
   if (share.leftOut.length > 0) tell(`Left out:\n${remarks(share.leftOut)}`);
   if (share.warnings.length > 0) warn(`this share seems to hold secrets:\n${remarks(share.warnings)}`);
   return share;

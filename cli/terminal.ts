@@ -21,6 +21,11 @@ export function tell(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+/** Rewrites the last line of a terminal, and is silent in a pipe or a log. Empty text clears it. */
+export function showStatus(line: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r${line}\x1b[K`);
+}
+
 export function warn(text: string): void {
   tell(`${styled('yellow', 'Warning:', process.stderr)} ${text}`);
 }

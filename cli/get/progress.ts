@@ -1,5 +1,6 @@
 import { formatSize, formatSpan } from '../../core/format.js';
 import { SECOND } from '../../core/time.js';
+import { showStatus } from '../terminal.js';
 
 const REDRAW_MS = 100;
 const MAX_BAR_WIDTH = 30;
@@ -27,18 +28,16 @@ export function progressLine({ done, size, bytesPerSecond }: Progress, columns: 
 
 /** Draws on a terminal, and is silent in a pipe or a log. */
 export function progressBar(from: number, size?: number) {
-  const { stderr } = process;
   const startedAt = performance.now();
   let drawnAt = -Infinity;
-  const draw = (line: string) => stderr.isTTY && stderr.write(`\r${line}\x1b[K`);
   return {
     show(done: number) {
       const now = performance.now();
       if (now - drawnAt < REDRAW_MS) return;
       drawnAt = now;
       const bytesPerSecond = ((done - from) * SECOND) / Math.max(now - startedAt, REDRAW_MS);
-      draw(progressLine({ done, size, bytesPerSecond }, (stderr.columns || 80) - 1));
+      showStatus(progressLine({ done, size, bytesPerSecond }, (process.stderr.columns || 80) - 1));
     },
-    clear: () => draw(''),
+    clear: () => showStatus(''),
   };
 }
