@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LapseError } from '../core/errors.js';
+import { dropFinalNewline } from '../core/keys/secret.js';
 import type { LinkOptions } from '../core/links/create.js';
 import { decodeText } from '../core/text.js';
 import { parseFuture, parseWhen } from '../core/time.js';
@@ -57,7 +58,7 @@ export function addLinkFlags(command: Command): Command {
 
 export async function passwordFromStdin(): Promise<string> {
   if (process.stdin.isTTY) return readPassword('Password: ');
-  const password = decodeText(await readStdin('password', 8192)).replace(/\r?\n$/, '');
+  const password = dropFinalNewline(decodeText(await readStdin('password', 8192)));
   if (password) return password;
   throw new LapseError(
     'invalid_input',
