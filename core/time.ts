@@ -9,6 +9,11 @@ export const DAY = 24 * HOUR;
 /** The last instant that ISO 8601 can write with a four-digit year. */
 export const LATEST_TIME = Date.UTC(9999, 11, 31, 23, 59, 59);
 
+/** A token holds whole seconds, and a link never lasts less than was asked. */
+export function upToSecond(time: number): number {
+  return Math.ceil(time / SECOND) * SECOND;
+}
+
 const UNITS: [RegExp, number][] = [
   [/^(s|secs?|seconds?)$/, SECOND],
   [/^(m|mins?|minutes?)$/, MINUTE],

@@ -2,7 +2,7 @@ import { LapseError } from '../errors.js';
 import { newId } from '../ids.js';
 import { secretJwk } from '../keys/secret.js';
 import { linkUrl } from '../links/state.js';
-import { LATEST_TIME, parseDuration, SECOND } from '../time.js';
+import { LATEST_TIME, parseDuration, SECOND, upToSecond } from '../time.js';
 import { signLinkToken } from '../tokens/link.js';
 import { readSecret, type Secret } from './secret.js';
 
@@ -57,8 +57,8 @@ export async function signLink(link: LinkToSign, options: SignLinkOptions): Prom
     throw new LapseError('invalid_input', 'file is not a path below the root. Write it as /music/a.mp4.');
   }
   const issuedAt = options.now?.getTime() ?? Date.now();
-  const expiresAt = wholeSeconds(expiryOf(link, issuedAt));
-  const notBefore = link.notBefore && wholeSeconds(new Date(link.notBefore).getTime());
+  const expiresAt = upToSecond(expiryOf(link, issuedAt));
+  const notBefore = link.notBefore && upToSecond(new Date(link.notBefore).getTime());
   if (notBefore !== undefined && !(notBefore < expiresAt)) {
     throw new LapseError('invalid_time', 'notBefore is not a time before the expiry. Choose an earlier one.');
   }
@@ -68,8 +68,6 @@ export async function signLink(link: LinkToSign, options: SignLinkOptions): Prom
   const url = linkUrl(server.replace(/\/+$/, ''), token);
   return { id, url, token, expireAt: new Date(expiresAt).toISOString() };
 }
-
-const wholeSeconds = (time: number) => Math.ceil(time / SECOND) * SECOND;
 
 function expiryOf({ expiresIn, expireAt }: LinkToSign, now: number): number {
   if ((expiresIn === undefined) === (expireAt === undefined)) {

@@ -9,7 +9,7 @@ import { privatePaths } from '../private-paths.js';
 import { scanShare } from '../shares/scan.js';
 import type { ScannedShare, ScanOptions } from '../shares/types.js';
 import { isInside } from '../shares/within.js';
-import { LATEST_TIME } from '../time.js';
+import { LATEST_TIME, upToSecond } from '../time.js';
 import { type LinkFormat, signLinkToken } from '../tokens/link.js';
 import { type LinkRules, NO_RULES, refuseRulesOnRootLink, type StoredRules, storedRules } from './rules.js';
 import type { Link, LinkOrigin } from './types.js';
@@ -92,18 +92,17 @@ export function displayName({ config }: Lapse): string {
   }
 }
 
-/** A token holds whole seconds. A link never lasts less than was asked. */
+/** Checks a link's times, and gives them as its token will hold them. */
 export function linkTimes({ expiresAt, notBefore }: LinkOptions, now: number) {
   const refuse = (message: string) => new LapseError('invalid_time', message);
-  const whole = (time: number) => Math.ceil(time / 1000) * 1000;
   if (!(expiresAt > now)) throw refuse('The expiry is in the past. Choose a later time.');
   if (expiresAt > LATEST_TIME) throw refuse('The expiry is past the year 9999. Choose an earlier time.');
-  if (notBefore !== undefined && !(whole(notBefore) < whole(expiresAt))) {
+  if (notBefore !== undefined && !(upToSecond(notBefore) < upToSecond(expiresAt))) {
     throw refuse('The link would expire before it opens. Choose a later expiry or an earlier opening.');
   }
   return {
-    expiresAt: whole(expiresAt),
-    notBefore: notBefore !== undefined && notBefore > now ? whole(notBefore) : undefined,
+    expiresAt: upToSecond(expiresAt),
+    notBefore: notBefore !== undefined && notBefore > now ? upToSecond(notBefore) : undefined,
   };
 }
 
