@@ -9,17 +9,19 @@ export function isPastGrace(link: Link, { finishedAt }: Grant, now: number): boo
 }
 
 /**
- * The grant that a client is coming back to, if any. A client is an address with a program.
+ * A client's latest grant, if that is one to come back to. A client is an address with a program.
  *
  * A download is finished once its last byte has left this machine, and that byte can still be lost in a buffer
  * or a proxy. So a finished grant is given back too, but only for a resume.
  */
-export function heldGrant(lapse: Lapse, link: Link, client: Client, resuming: boolean): Grant | undefined {
-  const grant = lapse.store.grants.latestOf(link.id, client);
-  if (!grant) return undefined;
-  return grant.finishedAt === null || (resuming && !isPastGrace(link, grant, lapse.now()))
-    ? grant
-    : undefined;
+export function heldGrant(
+  link: Link,
+  latest: Grant | undefined,
+  resuming: boolean,
+  now: number,
+): Grant | undefined {
+  if (!latest) return undefined;
+  return latest.finishedAt === null || (resuming && !isPastGrace(link, latest, now)) ? latest : undefined;
 }
 
 /**

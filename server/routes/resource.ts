@@ -53,9 +53,11 @@ export class ResourceRoute {
 
     return context.noting(link, request.raw, async () => {
       refuseIfClosed(link, lapse.now());
-      const usedUp = linkState(link, lapse.now()) === 'used-up';
-      if (usedUp && !heldGrant(lapse, link, client, resumePoint(request.raw) !== undefined))
-        throw gone('used-up');
+      if (linkState(link, lapse.now()) === 'used-up') {
+        const latest = lapse.store.grants.latestOf(link.id, client);
+        if (!heldGrant(link, latest, resumePoint(request.raw) !== undefined, lapse.now()))
+          throw gone('used-up');
+      }
       const caller = await admitRecipient(context, link, request, reply);
       await this.#passwords.admit(link, request, reply);
 
@@ -83,7 +85,7 @@ export class ResourceRoute {
     const resuming =
       resume !== undefined && (link.maxDownloads === null || (resume.toEnd && resume.start < content.size));
     const earlier = lapse.store.grants.latestOf(link.id, client);
-    let grant = heldGrant(lapse, link, client, resuming);
+    let grant = heldGrant(link, earlier, resuming, lapse.now());
     // Two recipients behind one address are two downloads.
     if ((grant?.caller ?? undefined) !== caller) grant = undefined;
     if (grant) lapse.store.grants.touch(grant.id, lapse.now());
