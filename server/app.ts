@@ -28,7 +28,7 @@ export async function createHandler(context: ServerContext): Promise<Handler> {
   const app = createApp(context);
   app.addHook('onRoute', ({ url }) => void segments.add(firstSegment(url)));
   await app.register(formBody);
-  await registerRoutes(app, context);
+  registerRoutes(app, context);
   await app.ready();
   const files = new FileRoute(context);
 

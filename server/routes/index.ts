@@ -6,7 +6,7 @@ import { ResourceRoute } from './resource.js';
 import { registerSignIn } from './sign-in.js';
 
 /** Every route but `/file`. All are always registered: one that is off until configured answers 404 by itself. */
-export async function registerRoutes(app: FastifyInstance, context: ServerContext): Promise<void> {
+export function registerRoutes(app: FastifyInstance, context: ServerContext): void {
   app.get('/healthz', (_request, reply) => reply.send('ok\n'));
   app.get('/.well-known/jwks.json', { config: { json: true } }, () => ({
     keys: context.lapse.keyring
@@ -18,5 +18,4 @@ export async function registerRoutes(app: FastifyInstance, context: ServerContex
   registerSignIn(app, context);
   registerTeam(app, context, resource);
   registerApi(app, context);
-  await app.after();
 }
